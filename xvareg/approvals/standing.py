@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from calculations.book.model import Book
 from calculations.core.findings import BookRefused
 from calculations.language import say
+from calculations.overrides.cells import column_text, row_keys
 from calculations.overrides.labels import subject_label
 from calculations.overrides.patches import Patch, apply_patch, current_values
 from calculations.overrides.targets import Kind, editable_columns
@@ -60,8 +61,9 @@ def record_in_force(
     *, institution: Institution, book: Book, table: str, key: str, as_of: date, before: StandingChange | None = None
 ) -> dict[str, str]:
     """A record's values for a date: the book's, under the approved changes, or under those made `before` one."""
-    patches = {column: Patch(Kind.INPUT, f"{table}.{column}", (key,), "") for column in editable_columns(table)}
-    uploaded = {column: text for column, patch in patches.items() for text in current_values(book, patch).values()}
+    rows = book[table]
+    found = rows[row_keys(rows, table) == key]
+    uploaded = {column: text for column in editable_columns(table) for text in column_text(found, table, column)}
     changes = StandingChange.objects.filter(institution=institution, table=table, key=key)
     earlier = changes.filter(pk__lt=before.pk) if before else changes
     return uploaded | {each.column: each.value for each in _in_force(earlier, as_of)}

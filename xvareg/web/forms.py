@@ -15,11 +15,13 @@ from django.utils.safestring import SafeString
 from django_htmx.http import HttpResponseClientRedirect
 
 from calculations.book.schema import Column, Kind
+from calculations.core.findings import BookRefused
 from calculations.language import localised, say, say_as
 from reports.quarter.labels import in_column
 from xvareg.accounts.errors import Conflict, Refused
 from xvareg.web import unsent
 from xvareg.web.editing import EditForm
+from xvareg.web.findings import refusal_parts
 from xvareg.web.spelling import DayField, as_meant, as_offered
 
 # What can be done to a proposal, by the name that its service and its route give it.
@@ -177,22 +179,23 @@ def form_page(
     request: HttpRequest,
     title: str,
     form: forms.BaseForm,
-    act: Callable[[dict[str, Any]], HttpResponse | None],
+    act: Callable[[dict[str, Any]], HttpResponse],
     *,
     submit: str,
     **frame: Any,
 ) -> HttpResponse:
     """Show the form or, once it is valid, `act` on its values. A refusal shows it again with all that was typed.
 
-    `frame` is as for `parts.show`, with `before` for parts above the form and `parts` for those below. If `act`
-    returns nothing, the form is shown again. `before` may be a function, which is called after `act`.
+    `frame` is as for `parts.show`, with `before` for parts above the form and `parts` for those below. `before`
+    may be a function, which is called after `act`. A refused book's findings take its place.
     """
     if request.method == "POST" and form.is_valid():
         try:
             if isinstance(form, EditForm):
                 form.require_no_clash()
-            if response := act(form.cleaned_data):
-                return response
+            return act(form.cleaned_data)
+        except BookRefused as refusal:
+            frame["before"] = refusal_parts(refusal)
         except Refused as refusal:
             form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
             if isinstance(refusal, Conflict):

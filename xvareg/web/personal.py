@@ -13,7 +13,7 @@ from xvareg.accounts import tokens as token_services
 from xvareg.accounts.errors import NotAllowed
 from xvareg.accounts.models import Token
 from xvareg.web.access import PageRequest, one, signed_in
-from xvareg.web.forms import VERBS, done, form_page, form_with, posted
+from xvareg.web.forms import VERBS, done, form_page, form_with
 from xvareg.web.listing import listing
 from xvareg.web.parts import Link, Panel, Row, Text, show
 from xvareg.web.states import state
@@ -41,11 +41,6 @@ def _change_password(request: PageRequest) -> HttpResponse:
 change_password = signed_in(_change_password, setup=True)
 
 
-class TokenForm(forms.Form):
-    name = forms.CharField(label=say("Name"), help_text=say("What will use it."))
-    days = forms.IntegerField(label=say("Days until it expires"), initial=token_services.DEFAULT_DAYS)
-
-
 @signed_in
 def tokens(request: PageRequest) -> HttpResponse:
     def issue(values: dict[str, Any]) -> HttpResponse:
@@ -69,7 +64,9 @@ def tokens(request: PageRequest) -> HttpResponse:
 
     held = listing(request, request.user.tokens.all(), row)
     lede = say("A token lets a program act as you, with your roles. The API is described at /api/openapi.json.")
-    form = TokenForm(*posted(request))
+    name = forms.CharField(label=say("Name"), help_text=say("What will use it."))
+    days = forms.IntegerField(label=say("Days until it expires"), initial=token_services.DEFAULT_DAYS)
+    form = form_with(request, name=name, days=days)
     return form_page(request, say("API tokens"), form, issue, submit=say("Issue a token"), before=[held], lede=lede)
 
 

@@ -1,5 +1,4 @@
 import base64
-import binascii
 from datetime import date, datetime
 from typing import Any
 
@@ -142,15 +141,16 @@ def _version(request: Request, number: int, revision: int) -> models.OverrideVer
     return one(_override(request, number).versions.all(), revision=revision)
 
 
+def _decoded(attached: AttachmentIn) -> overrides.Attachment:
+    try:
+        return overrides.Attachment(attached.name, base64.b64decode(attached.base64, validate=True))
+    except ValueError:
+        raise Invalid("The attachment is not Base64. Encode it without line breaks.", field="attachment") from None
+
+
 def _terms(request: Request, body: OverrideIn) -> overrides.Terms:
     owner = person(institution=request.auth.institution, username=body.owner, field="owner") if body.owner else None
-    try:
-        attached = body.attachment
-        attachment = (
-            overrides.Attachment(attached.name, base64.b64decode(attached.base64, validate=True)) if attached else None
-        )
-    except (binascii.Error, ValueError):
-        raise Invalid("The attachment is not Base64. Encode it without line breaks.", field="attachment") from None
+    attachment = _decoded(body.attachment) if body.attachment else None
     given = body.dict(include={"kind", "target", "value", "reason", "starts", "expires"})
     return overrides.Terms(**given, scope="\n".join(body.scope), owner=owner, attachment=attachment)
 

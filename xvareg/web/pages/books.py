@@ -1,6 +1,5 @@
 """Uploading a book, and each version of one with the files that it came from."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,6 @@ from calculations.book.template import template_bytes
 from calculations.book.wording import in_words
 from calculations.catalog.schema import Unit
 from calculations.core.cache import Cache
-from calculations.core.findings import BookRefused
 from calculations.language import current_language, say, say_as
 from calculations.overrides.labels import label, target_label
 from calculations.overrides.targets import Kind
@@ -35,7 +33,7 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import runs
 from xvareg.web.access import FORM, PageRequest, item_or_404, page, to
 from xvareg.web.constituents import constituents_grid
-from xvareg.web.findings import findings_panel, refusal_parts
+from xvareg.web.findings import findings_panel
 from xvareg.web.forms import Files, SettingsField, form_page, form_with, options, posted
 from xvareg.web.frames import rows_where
 from xvareg.web.history import history_panel
@@ -68,22 +66,6 @@ RECENT_RUNS = 10
 
 _sheets: Cache[Sheet | None] = Cache()
 _workbooks: Cache[bytes] = Cache()
-
-
-def refusing_books(
-    request: PageRequest, title: str, form: forms.Form, act: Callable[[dict[str, Any]], HttpResponse], **frame: Any
-) -> HttpResponse:
-    """A form page that lists a refused book's findings above the form."""
-    before: list[Part] = []
-
-    def attempt(values: dict[str, Any]) -> HttpResponse | None:
-        try:
-            return act(values)
-        except BookRefused as refusal:
-            before.extend(refusal_parts(refusal))
-            return None
-
-    return form_page(request, title, form, attempt, before=before, **frame)
 
 
 class LoadForm(forms.Form):
@@ -141,7 +123,7 @@ def upload(request: PageRequest) -> HttpResponse:
 
     lede = say("The reporting date is read from the book. A correction becomes a new version; none is replaced.")
     actions = [Link(say("Download an empty workbook"), to(request, "book_template"))]
-    return refusing_books(
+    return form_page(
         request,
         say("Upload a book"),
         UploadForm(request),
@@ -171,7 +153,7 @@ def replace_table(request: PageRequest, pk: int) -> HttpResponse:
             *notices.of_another_book(institution=request.institution, as_of=version.as_of),
         ],
     }
-    return refusing_books(request, say("Replace one table"), form, act, submit=say_as("button", "Upload"), **frame)
+    return form_page(request, say("Replace one table"), form, act, submit=say_as("button", "Upload"), **frame)
 
 
 @page(Role.PREPARER, methods=FORM)
@@ -185,7 +167,7 @@ def start_run(request: PageRequest, pk: int) -> HttpResponse:
     form = _like(like, form_with(request, settings=SettingsField()))
     frame = book_frame(request, version) | {"lede": say("The overrides and changes now in force are applied.")}
     frame["warnings"] = standing_warnings(request, version)
-    return refusing_books(request, say("Run the {book}", book=version), form, act, submit=say("Start the run"), **frame)
+    return form_page(request, say("Run the {book}", book=version), form, act, submit=say("Start the run"), **frame)
 
 
 def _actions(request: PageRequest, version: BookVersion, latest: Run | None) -> list[Link]:

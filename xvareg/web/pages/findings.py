@@ -32,7 +32,7 @@ from xvareg.runs.models import Run
 from xvareg.runs.selectors import quarter_of
 from xvareg.web.access import FORM, PageRequest, one, page, to
 from xvareg.web.changes import until_changed
-from xvareg.web.forms import comment_form, done, form_page, form_with, options, posted, words
+from xvareg.web.forms import comment_form, done, form_page, form_with, options, revision_field, words
 from xvareg.web.listing import asked, listing, requery
 from xvareg.web.navigation import Entry, menu_link
 from xvareg.web.parts import (
@@ -191,18 +191,6 @@ def findings_csv(request: PageRequest, pk: int) -> HttpResponse:
     return attachment(csv_bytes(table), "findings.csv", "text/csv; charset=utf-8")
 
 
-class ExplanationForm(forms.Form):
-    text = words(say("Explanation"), required=False, help_text=say("Leave it blank to change only the owner."), rows=4)
-    owner = forms.TypedChoiceField(
-        label=say("Owner"),
-        coerce=int,
-        required=False,
-        empty_value=None,
-        help_text=say("Blank keeps the owner, or makes it you if there is none."),
-    )
-    revision = forms.IntegerField(widget=forms.HiddenInput, min_value=0)
-
-
 def _frame(request: PageRequest, run: Run) -> dict[str, Any]:
     return run_frame(request, run, menu_link(request, "run_findings", run.pk))
 
@@ -219,11 +207,18 @@ def explain(request: PageRequest, pk: int) -> HttpResponse:
     if not (every := findings.named(run=run, code=code, subject=subject)):
         raise Http404
     covered = (only_open and findings.named(run=run, code=code, subject=subject, only_open=True)) or every
-    team = {each.pk: each for each in people(institution=request.institution, roles=TEAM)}
+    team = {str(each.pk): each for each in people(institution=request.institution, roles=TEAM)}
     texts = {each.text for each in covered}
     shown = texts.pop() if len(texts) == 1 else ""
-    form = ExplanationForm(*posted(request), initial={"text": shown, "revision": findings.revision_of(every)})
-    form.fields["owner"].choices = [("", ""), *((key, full_name(each)) for key, each in team.items())]  # type: ignore[attr-defined]
+    text = words(say("Explanation"), required=False, help_text=say("Leave it blank to change only the owner."), rows=4)
+    owner = forms.ChoiceField(
+        label=say("Owner"),
+        choices=options(team, "", lambda key: full_name(team[key])),
+        required=False,
+        help_text=say("Blank keeps the owner, or makes it you if there is none."),
+    )
+    form = form_with(request, text=text, owner=owner, revision=revision_field(findings.revision_of(every), first=0))
+    form.initial["text"] = shown
 
     def act(values: dict[str, Any]) -> HttpResponse:
         owner = team.get(values.pop("owner"))

@@ -22,7 +22,6 @@ from xvareg.web.constituents import constituents_grid
 from xvareg.web.forms import Files, SettingsField, done, form_page, form_with, posted
 from xvareg.web.listing import asked
 from xvareg.web.navigation import Entry, menu_link
-from xvareg.web.pages.books import refusing_books
 from xvareg.web.pages.jobs import follow
 from xvareg.web.parts import Grid, Link, Panel, Part, Text, show
 from xvareg.web.states import status_of
@@ -185,7 +184,7 @@ def consolidate(request: PageRequest) -> HttpResponse:
         "warnings": notices.of_another_book(institution=request.institution, as_of=as_of) if as_of else [],
     }
     title = say("Consolidate {as_of}", as_of=as_of or "").strip()
-    return refusing_books(request, title, ConsolidateForm(request, as_of), act, submit=say("Consolidate"), **frame)
+    return form_page(request, title, ConsolidateForm(request, as_of), act, submit=say("Consolidate"), **frame)
 
 
 urlpatterns = [
