@@ -42,8 +42,8 @@ class Shifts:
     def _statistics(self, sets: Bools) -> tuple[pd.DataFrame, dict[str, Floats]]:
         """A table with every figure nil, and those on which discounted EE rests, by change and row."""
         base, plan = self.base, self.base.plan
-        nothing = np.zeros(len(base.current.model.currencies), bool), np.zeros(len(plan.trades), bool)
-        today, wanted = Change(plan, base.current, *nothing), sets[plan.units.netting_set]
+        unmoved, wanted = np.zeros(len(base.current.model.currencies), bool), sets[plan.units.netting_set]
+        today = Change(plan, base.current, unmoved, np.ones(len(unmoved)), plan.trades.column(False))
         places, figures = [], []
         for whole in through([units for units in base.partitions if wanted[units].any()]):
             for units, sampler in base.samplers(whole[wanted[whole]]):

@@ -5,10 +5,10 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from calculations.core.arrays import Bools, Ints
+from calculations.core.arrays import Bools, Floats, Ints, group_sum, ratio
 from calculations.core.columns import Columns
 from calculations.market.model.factors import Model
-from calculations.pricing.terms import Term, Terms
+from calculations.pricing.terms import Bonds, Term, Terms
 from calculations.simulation.simulator import Simulator
 from calculations.simulation.statistics import Assumptions
 from calculations.simulation.statistics.plan import Plan
@@ -24,7 +24,8 @@ class Change:
 
     plan: Plan
     assumptions: Assumptions
-    currencies: Bools  # those whose paths move, and whose linear terms are therefore replaced
+    currencies: Bools  # those whose paths move
+    multiples: Floats  # by currency: how many times today's linear terms count, which is 0 where the paths move
     trades: Bools  # those whose other terms are replaced
 
     def of(self, units: Ints) -> Self:
@@ -70,15 +71,25 @@ def change_of(base: tuple[Terms, Terms], model: Model, other: Simulator) -> Chan
     for name, rows in vars(others).items():
         replaced[_changed_trades(getattr(base[1], name), rows, moved)] = True
     added = {name: rows[replaced[rows.trade]] for name, rows in vars(others).items()}
+    multiples = _multiples(base[0].bonds, linear.bonds, len(moved)) * ~moved
     for name in LINEAR:
         old, new = getattr(base[0], name), getattr(linear, name)
-        stays = ~moved[old.currency]
+        kept = old.value * multiples[old.currency]
         if aligned(old, new, but="value"):
-            gain = new.value - old.value * stays
+            gain = new.value - kept
             added[name] += replace(new, value=gain)[np.abs(gain) > _ROUNDING * np.abs(new.value)]
         else:
-            added[name] += new + replace(old, value=-old.value)[stays]
-    return Change(replace(other.plan, terms=Terms(**added)), other.current, moved, replaced)
+            added[name] += new + replace(old, value=-kept)[kept != 0]
+    return Change(replace(other.plan, terms=Terms(**added)), other.current, moved, multiples, replaced)
+
+
+def _multiples(old: Bonds, new: Bonds, count: int) -> Floats:
+    """By currency: the factor by which most of its bonds have grown alike, as under another exchange rate; else 1."""
+    if not np.array_equal(old.currency, new.currency):
+        return np.ones(count)
+    found = ratio(*(group_sum(old.currency, np.abs(each.value), count) for each in (new, old)), if_zero=1)
+    alike = np.abs(new.value - old.value * found[old.currency]) <= _ROUNDING * np.abs(new.value)
+    return np.where(group_sum(old.currency, alike - 0.5, count) > 0, found, 1)
 
 
 def aligned(old: object, new: object, but: str = "") -> bool:

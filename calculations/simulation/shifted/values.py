@@ -75,7 +75,7 @@ def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -
     """`today` holds all the terms of today's market. A shift moves a currency's curves together, so spreads stay."""
     plan, unit = today.plan, np.eye(len(changes) + 1)
     linear, others = split(plan.terms)
-    currencies = unit[0] - np.array([each.currencies for each in (today, *changes)]).T
+    currencies = unit[0] + np.array([each.multiples - 1 for each in (today, *changes)]).T
     trades = unit[0] - np.array([each.trades for each in (today, *changes)]).T
     groups = [[_by_currency(linear, plan, currencies), _Group(others, plan.trades.account, plan.trades.spread, trades)]]
     paths, model_of = [paths_for(plan, today.assumptions.model, sampler)], np.zeros(len(unit), np.intp)

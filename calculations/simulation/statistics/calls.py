@@ -3,7 +3,6 @@
 The functions take the terms as columns. SA-CVA's shifts run them for every market, so they work in place.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -91,15 +90,14 @@ def left_by_many_calls(
     minimum = terms.mta if (terms.mta == terms.own_mta).all() else np.where(gap > 0, terms.mta, terms.own_mta)
     transfer = volatility * (_OVERSHOOT * np.sqrt(terms.call_interval))
     transfer += minimum
-    spare = np.divide(volatility, transfer, out=volatility)  # from here on, amounts are counted in transfers
-    deviation = spare.astype(np.float32) * math.sqrt(years)
-    spare *= _WIDEST_MOVE * math.sqrt(years)
-    left = gap / np.copysign(transfer, gap, out=transfer)  # and towards the target
+    deviation = np.divide(volatility, transfer, out=volatility)  # from here on, amounts are counted in transfers
+    deviation *= np.sqrt(years)
+    left, spare = gap / np.copysign(transfer, gap, out=transfer), _WIDEST_MOVE * deviation  # and towards the target
     jumped = left >= np.add(spare, 1, out=spare)  # a gap too wide for the market to have opened is a payment's
     left -= (whole := np.floor(left, out=spare))
-    whole -= np.divide(uncalled, transfer, out=uncalled)
-    from_start = np.add(whole, 1, out=whole).astype(np.float32)
-    left -= _passes(draw, left.astype(np.float32), from_start, deviation) & (target != 0)
+    whole += 1
+    from_start = np.subtract(whole, np.divide(uncalled, transfer, out=uncalled), out=uncalled)
+    left -= _passes(draw, left, np.subtract(1, left, out=spare), from_start, deviation) & (target != 0)
     left *= transfer
     left *= np.abs(left, out=spare) < minimum
     crossed = np.multiply(np.subtract(target, left, out=spare), target, out=spare) < 0
@@ -109,27 +107,25 @@ def left_by_many_calls(
     return left
 
 
-def _passes(draw: Floats, *parts: _Reals) -> Bools:
-    """Whether each draw is below its chance. The closest take double precision, since processors round exp apart."""
+def _passes(draw: Floats, *parts: Floats) -> Bools:
+    """Whether each draw is below its chance. Single precision is faster, and decides all but the closest."""
     with np.errstate(all="ignore"):  # what is beyond its range gives a chance of 0, or no number
-        lead = _chance_of_passing(*parts) - draw.astype(np.float32)
+        lead = _chance_of_passing(*(each.astype(np.float32) for each in parts)) - draw.astype(np.float32)
     passes = lead > 0
     if len(close := np.flatnonzero(~(np.abs(lead, out=lead) > _SINGLE_PRECISION))):
-        chance = _chance_of_passing(*(each.take(close).astype(float) for each in parts))
-        passes.put(close, chance > draw[close % len(draw)])
+        passes.put(close, _chance_of_passing(*(each.take(close) for each in parts)) > draw[close % len(draw)])
     return passes
 
 
-def _chance_of_passing(shortfall: _Reals, from_start: _Reals, deviation: _Reals) -> _Reals:
+def _chance_of_passing(shortfall: _Reals, to_next: _Reals, from_start: _Reals, deviation: _Reals) -> _Reals:
     """By the reflection principle, with the later images summed as one.
 
     A bridge reaches a level with the chance exp(−2 x y / deviation²), where it starts x and ends y short of it. The
-    first level is that of the next transfer, `from_start` away at first, and at last all but the `shortfall` of one.
+    first level is that of the next transfer, `from_start` and `to_next` away.
     """
-    scale, x, y = -2 / np.square(deviation), from_start.clip(0, np.inf), 1 - shortfall
-    beyond = 1 + y / 2
-    later_images = shortfall * np.exp(scale * (x + 2 - beyond) * beyond)
-    return np.exp(scale * x * y) - np.exp(scale * (x + shortfall)) + later_images
+    scale, x, half = -2 / np.square(deviation), from_start.clip(0, np.inf), to_next / 2
+    later_images = shortfall * np.exp(scale * (x + (1 - half)) * (1 + half))
+    return np.exp(scale * x * to_next) - np.exp(scale * (x + shortfall)) + later_images
 
 
 @dataclass(frozen=True)
