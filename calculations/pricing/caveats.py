@@ -13,7 +13,17 @@ from calculations.conventions.indices import index_named, is_deposit_rate, usual
 from calculations.conventions.inflation import price_index
 from calculations.conventions.names import exchange_curve_name, exchanged_currency, name_key
 from calculations.conventions.products import STRIPS, products_that
-from calculations.core.arrays import Bools, coded, distinct_rows, is_among, is_blank, listed, one_of, with_columns
+from calculations.core.arrays import (
+    Bools,
+    coded,
+    distinct_rows,
+    is_among,
+    is_blank,
+    listed,
+    one_of,
+    records,
+    with_columns,
+)
 from calculations.core.columns import distinct
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -145,8 +155,8 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     yield "model.barrier_touched", used & np.isin(np.arange(len(trades)), touched), "barrier", message
     linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
     unknown = np.zeros(len(trades), bool)
-    names = zip(*(trades[name].array.take(linked) for name in ("index_2", "underlying")), strict=True)
-    unknown[linked] = [not price_index(index or underlying).currency for index, underlying in names]
+    names = records(trades, ("index_2", "underlying"), linked) if len(linked) else []
+    unknown[linked] = [not price_index(each["index_2"] or each["underlying"]).currency for each in names]
     message = say(
         "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
     )

@@ -36,7 +36,7 @@ def fill_exercise_dates(calc: Calculation, chosen: Bools) -> None:
     trades["first_call"] = np.where(chosen, _stated_if_near(stated, first), trades["first_call"])
     trades["expiry"] = np.where(over | ~chosen, trades["expiry"], _stated_if_near(trades["expiry"].to_numpy(), last))
     trades["is_callable"] &= ~over
-    why = [faults.get(number) or say("none lies between today and its expiry") for number in np.flatnonzero(over)]
+    why = [faults.get(n) or say("none lies between today and its expiry") for n in np.flatnonzero(over).tolist()]
     message = say("{trade_id} is measured without an exercise date still to come: {why}. Check its terms.")
     rows = rows_where(trades, over).assign(why=pd.Series(why, trades.index[over], object))
     calc.report_rows(Severity.WARNING, "trade.no_exercise", "trades", rows, message, subject="trade_id")

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import with_columns
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.model.parameters import parameter_table, step_table
@@ -18,10 +17,8 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     is_priced = ~np.isnan(prices.value)
     difference = trades["value"].to_numpy() - prices.value
     defaults = np.where(is_priced, prices.defaults, "")
-    curves = np.where(is_priced, discounting(calc, found.market).names, "")
-    calc.add(
-        "trades", model_value=prices.value, model_difference=difference, default_terms=defaults, discounting=curves
-    )
+    calc.add("trades", model_value=prices.value, model_difference=difference, default_terms=defaults)
+    calc.add("trades", discounting=np.where(is_priced, discounting(calc, found.market).names, ""))
     if len(prices.terms.bermudans) and not calc.filed_only:
         right, european = rights_and_europeans(prices, found.calibration.current)
         calc.add("trades", bermudan_value=right, best_european=european)
@@ -40,13 +37,15 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     if calc.book.settings["cashflows"]:
         calc.tables["cashflows"] = _cashflows(calc, found)
 
-    apart = np.abs(difference) > calc.rules["valuation.difference_tolerance"] * trades["reporting_notional"]
-    rows = with_columns(trades, {"model_value": prices.value})
+    notional = trades["reporting_notional"].to_numpy()
+    apart = np.abs(difference) > calc.rules["valuation.difference_tolerance"] * notional
     message = say(
         "{trade_id} has a market value of {value:,.0f} and a model value of {model_value:,.0f}. Check its terms."
     )
-    place = {"column": "mtm", "subject": "trade_id", "where": apart}
-    calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, **place)
+    if apart.any():
+        rows = trades[apart].assign(model_value=prices.value[apart])
+        place = {"column": "mtm", "subject": "trade_id"}
+        calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, **place)
     if count := int((defaults != "").sum()):
         message = say(
             "{count:,} trade(s) have blank terms that pricing filled in. The result default_terms lists them.",

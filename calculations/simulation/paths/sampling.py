@@ -198,19 +198,19 @@ class Sampler:
     def _matched(self) -> Floats:
         """Moment matching: the leading dimensions, with exactly their means, variances and correlations."""
         count = min(self.paths // _PATHS_A_DIMENSION, _MATCHED_NUMBERS // self.paths, len(self._assignment))
+        names, assignment = tuple(self.model.factors[each] for each in self.moving), self._assignment[:count]
+        return _MATCHED.get((self.seed, self.paths, names, assignment.tobytes()), lambda: self._match(assignment))
+
+    def _match(self, assignment: Ints) -> Floats:
         points = {rank: point for point, _, _, rank in bridge_order()}
-        assigned = (divmod(each, len(self.moving)) for each in self._assignment[:count].tolist())
-        drawn = [(self.moving[place], points[rank]) for rank, place in assigned]
-
-        def matched() -> Floats:
-            numbers = np.reshape([self._sobol(*each, number) for number, each in enumerate(drawn)], (count, self.paths))
-            numbers -= numbers.mean(axis=1, keepdims=True)
-            numbers = np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
-            numbers.flags.writeable = False
-            return numbers
-
-        named = tuple((self.model.factors[factor], point) for factor, point in drawn)
-        return _MATCHED.get((self.seed, self.paths, named), matched)
+        numbers = np.empty((len(assignment), self.paths))
+        for dimension, assigned in enumerate(assignment.tolist()):
+            rank, place = divmod(assigned, len(self.moving))
+            numbers[dimension] = self._sobol(self.moving[place], points[rank], dimension)
+        numbers -= numbers.mean(axis=1, keepdims=True)
+        numbers = np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
+        numbers.flags.writeable = False  # later runs share them
+        return numbers
 
     def _dimensions(self, factor: int) -> list[int]:
         """A factor's Sobol dimensions, by rank of the bridge's points."""
