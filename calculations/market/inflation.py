@@ -34,13 +34,8 @@ class IndexLevels:
         earliest = months_after(self.as_of, -self.index.lag_months)
         base = max(self.published, default=earliest)
         if month < max(base, earliest):
-            raise Unpriceable(
-                say(
-                    "there is no level of {index} for {month}. Add it to fixings",
-                    index=self.index.key,
-                    month=Month(month),
-                )
-            )
+            fault = say("there is no level of {index} for {month}. Add it to fixings")
+            raise Unpriceable(fault.format(index=self.index.key, month=Month(month)))
         since, until = self.curve.discount([(each - self.as_of).days / DAYS_A_YEAR for each in (base, month)])
         return self.published.get(base, 1.0) * float(since / until)
 

@@ -81,12 +81,11 @@ class _FloatingLeg:
 
     def observe(self) -> Observation:
         dates, resets = self.dates, self.leg.frequency == ZERO or bool(self.index.benchmark.pays)
-        rate, ones = np.empty((2, len(dates.end)))
-        rate.fill(self.leg.rate - self.leg.strike)
-        ones.fill(1)
+        ones = np.ones(len(dates.end))
         found = Observation(
             projection=self.curve, compounded=resets, fixing=dates.start.copy(), projected_from=dates.start.copy(),
-            projected_to=dates.end, known_growth=ones, gearing=ones.copy(), rate=rate,
+            projected_to=dates.end, known_growth=ones, gearing=ones.copy(),
+            rate=ones * (self.leg.rate - self.leg.strike),
         )  # fmt: skip
         if self.index.is_overnight:
             self._compound_daily(found)

@@ -3,41 +3,31 @@
 import numpy as np
 import pandas as pd
 
-from calculations.core.arrays import Floats, Ints, group_sum, ratio
-from calculations.core.columns import Columns
+from calculations.core.arrays import group_sum, ratio
 from calculations.simulation.profiles import UnitPeriods
 from calculations.simulation.statistics.plan import Plan
 
 _SIDES = ("discounted_ee", "discounted_nee")
 
 
-class _Shares(Columns):
-    trade_index: Ints
-    time: Floats
-    discounted_ee: Floats
-    discounted_nee: Floats
-
-
 def contributions(
     plan: Plan, profiles: pd.DataFrame, periods: list[UnitPeriods], shares: pd.DataFrame, *, regular_grid: bool
 ) -> pd.DataFrame:
     """A row has the figures of a date, or the `period_` means of the period that ends then, as the profile has."""
-    order = np.lexsort([shares[name] for name in ("step", "trade_index")])
-    on_default_dates = shares["default_dates"].to_numpy()[order]
-    ordered = _Shares(**{name: shares[name].to_numpy()[order] for name in ("trade_index", "time", *_SIDES)})
-    found = [pd.DataFrame(vars(ordered[~on_default_dates]))] if regular_grid else []
+    shares = shares.sort_values(["default_dates", "trade_index", "step"], ignore_index=True)
+    found = [shares.loc[~shares["default_dates"], ["trade_index", "time", *_SIDES]]] if regular_grid else []
     if periods:
         joined = periods[0].followed_by(*periods[1:])
-        found.append(_over_periods(plan, profiles, joined, ordered[on_default_dates]))
+        found.append(_over_periods(plan, profiles, joined, shares[shares["default_dates"]]))
     return pd.concat(found, ignore_index=True)
 
 
-def _over_periods(plan: Plan, profiles: pd.DataFrame, periods: UnitPeriods, shares: _Shares) -> pd.DataFrame:
+def _over_periods(plan: Plan, profiles: pd.DataFrame, periods: UnitPeriods, shares: pd.DataFrame) -> pd.DataFrame:
     """A share runs straight from one date to the next, or level to the trade's end.
 
     What that leaves of its unit's mean is shared by size, so that the parts sum.
     """
-    trade, start = shares.trade_index, shares.time
+    trade, start = shares["trade_index"].to_numpy(), shares["time"].to_numpy()
     goes_on = np.append(trade[1:] == trade[:-1], False)
     unit, ends = plan.trades.unit[trade], plan.trades.end[trade]
     span = periods.end.max() + 1
@@ -49,7 +39,7 @@ def _over_periods(plan: Plan, profiles: pd.DataFrame, periods: UnitPeriods, shar
     row = pd.MultiIndex.from_frame(profiles[["set_index", "time"]]).get_indexer(owner)
     means = {}
     for side in _SIDES:
-        level, whole = getattr(shares, side), getattr(periods, side)
+        level, whole = shares[side].to_numpy(), getattr(periods, side)
         straight = part * (level + np.where(goes_on, np.roll(level, -1), level)) / 2
         # On a regular grid the set's first period can count at more than its mean.
         prudence = profiles[f"period_{side.removeprefix('discounted_')}_prudence"]

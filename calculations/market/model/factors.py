@@ -114,12 +114,6 @@ class Model:
         return np.flatnonzero(np.diff(self.shares, prepend=1).any(axis=0))
 
     @cached_property
-    def _around_changes(self) -> Floats:
-        """The shares before and after each, by factor."""
-        shares = np.insert(self.shares, 0, 1, axis=1)
-        return np.array([shares.take(self._changes + side, axis=1) for side in (0, 1)])
-
-    @cached_property
     def solved(self) -> dict[bytes, Any]:
         """What pricing found under this model that the simulation needs too; see `lattice.solve_to_exercise`."""
         return {}
@@ -128,8 +122,7 @@ class Model:
         """What multiplies the `covariance` of each pair of factors over time."""
         if not len(self._changes):
             return Steps(starts=(none := np.empty((len(one), 0))), jumps=none)
-        before, after = self._around_changes
-        jumps = after[one] * after[other] - before[one] * before[other]
+        jumps = np.diff(self.shares[one] * self.shares[other], prepend=1).take(self._changes, axis=1)
         return Steps(starts=self.step_starts[None, self._changes].repeat(len(jumps), axis=0), jumps=jumps)
 
     @cached_property

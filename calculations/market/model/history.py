@@ -87,10 +87,8 @@ def correlations(calc: Calculation, moves: pd.DataFrame) -> dict[tuple[str, str]
 
 def made_valid(matrix: Floats) -> Floats:
     """Pairs estimated on different days need not form a valid matrix. Clip its eigenvalues and restore its diagonal."""
-    if not len(matrix):
-        return matrix
     values, vectors = np.linalg.eigh(matrix)
-    if values[0] >= 0:
+    if (values >= 0).all():
         return matrix
     clipped = (vectors * np.maximum(values, 0)) @ vectors.T
     scale = np.sqrt(np.diag(clipped))

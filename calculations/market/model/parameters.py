@@ -144,10 +144,8 @@ def _matrix(factors: tuple[str, ...], pairs: Pairs, which: int) -> Floats:
 
 
 def _faults(matrix: Floats, factors: tuple[str, ...], which: str) -> list[str]:
-    if not len(matrix):
-        return []
     values, vectors = np.linalg.eigh(matrix)
-    if values[0] >= _LEAST_EIGENVALUE:
+    if (values >= _LEAST_EIGENVALUE).all():
         return []
     weights = np.abs(vectors[:, 0])
     heaviest = np.argsort(-weights)[:_MOST_NAMED]

@@ -55,13 +55,8 @@ def _asset(deal: Deal) -> _Asset:
     if math.isnan(spot):
         raise Unpriceable(say("there is no spot for {underlying}. Add it to models", underlying=row.underlying))
     if spot < 0 and not is_commodity:
-        raise Unpriceable(
-            say(
-                "the price of {underlying} is {spot:g}, which no share can have. Correct it",
-                underlying=row.underlying,
-                spot=spot,
-            )
-        )
+        fault = say("the price of {underlying} is {spot:g}, which no share can have. Correct it")
+        raise Unpriceable(fault.format(underlying=row.underlying, spot=spot))
     quantity = deal.term("quantity", row.notional / abs(spot)) if spot else deal.number_in("quantity")
     income = None if given is None and income is None and is_commodity else income or 0.0
     return _Asset(name, deal.model.assets.get(name, -1), currency, deal.market.curves[currency], spot, income, quantity)
@@ -73,13 +68,8 @@ def _average(deal: Deal, asset: _Asset, after: float, end: float) -> tuple[float
     published = deal.market.fixings.get(asset.name, {})
     if missing := [day for day in days if day < 0 and day not in published]:
         when = deal.roll.date(missing[0])
-        raise Unpriceable(
-            say(
-                "there is no price of {underlying} on {when} for its average. Add it to fixings",
-                underlying=deal.row.underlying,
-                when=when,
-            )
-        )
+        fault = say("there is no price of {underlying} on {when} for its average. Add it to fixings")
+        raise Unpriceable(fault.format(underlying=deal.row.underlying, when=when))
     known = [day for day in days if day <= 0 and day in published]
     return sum(published[day] for day in known) / len(days), asset.forward(days[len(known) :]).sum() / len(days)
 
@@ -166,13 +156,8 @@ def asset_option(deal: Deal) -> Components:
     deal.check_option()
     day, asset, strike = deal.delivery_day(), _asset(deal), deal.number_in("strike")
     if asset.spot <= 0 or strike < 0:
-        raise Unpriceable(
-            say(
-                "Black's formula cannot take a price of {spot:g} with a strike of {strike:g}",
-                spot=asset.spot,
-                strike=strike,
-            )
-        )
+        fault = say("Black's formula cannot take a price of {spot:g} with a strike of {strike:g}")
+        raise Unpriceable(fault.format(spot=asset.spot, strike=strike))
     forward, price = asset.quantity * float(asset.forward(day)), asset.quantity * strike
     option = Amount(1, asset.currency, day, forward, asset.number, foreign=asset.currency, strike=price)
     return replace(asset.components(), options=[option])

@@ -103,12 +103,8 @@ def _with_right(
     model, currency = deal.model, deal.market.currency(deal.row.currency)
     highest = model.short_rates.sigma[currency] * model.shares[model.rate_factor[currency]].max()
     if deal.row.end / DAYS_A_YEAR > _longest_years(model.short_rates.a[currency], highest):
-        raise Unpriceable(
-            say(
-                "the volatility of {currency} is too high for a Bermudan of its length. Check it",
-                currency=deal.row.currency,
-            )
-        )
+        fault = say("the volatility of {currency} is too high for a Bermudan of its length. Check it")
+        raise Unpriceable(fault.format(currency=deal.row.currency))
     rows = held[held[:, _START] >= starts[0]]
     rows[:, _ROLE] = Role.BERMUDAN
     right = ExerciseRight(days[np.searchsorted(starts, rows[:, _START], side="right") - 1], sign, physical)

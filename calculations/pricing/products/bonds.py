@@ -53,12 +53,8 @@ def _bond(deal: Deal, coupon: float, maturity: float, day: float) -> _Bond:
     """Coupons are equal, on unadjusted dates back from maturity, and accrue by actual days."""
     row = deal.row
     if not 0 <= coupon < 1:
-        raise Unpriceable(
-            say(
-                "its rate, {coupon:g}, is no coupon. Give the bond's, such as 0.025, and a price as strike",
-                coupon=coupon,
-            )
-        )
+        fault = say("its rate, {coupon:g}, is no coupon. Give the bond's, such as 0.025, and a price as strike")
+        raise Unpriceable(fault.format(coupon=coupon))
     period = frequencies.frequency(deal.term("frequency", "6M" if row.currency in _HALF_YEARLY else "12M"))
     if not period.endswith("M"):
         raise Unpriceable(

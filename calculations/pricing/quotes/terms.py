@@ -158,14 +158,8 @@ def _check_index(name: str, currency: str, kind: str) -> None:
     if not is_deposit_rate(name):
         raise Unpriceable(say("{name} is a price index or a swap rate. Correct the index or the instrument", name=name))
     if index.is_known and index.benchmark.currency != currency:
-        raise Unpriceable(
-            say(
-                "{name} is a rate of {currency}, not {currency_2}. Correct either",
-                name=name,
-                currency=index.benchmark.currency,
-                currency_2=currency,
-            )
-        )
+        fault = say("{name} is a rate of {currency}, not {currency_2}. Correct either")
+        raise Unpriceable(fault.format(name=name, currency=index.benchmark.currency, currency_2=currency))
     if kind == "ois" and index.is_known and not index.is_overnight:
         raise Unpriceable(say("{name} is not an overnight rate. Correct the index, or make it a swap", name=name))
 
@@ -176,14 +170,8 @@ def _price_index(name: str, currency: str) -> str:
     if index_named(name, currency).is_known and not is_price_index(name):
         raise Unpriceable(say("{name} is an interest rate. Give a price index, or correct the instrument", name=name))
     if price_index(name).currency not in ("", currency):
-        raise Unpriceable(
-            say(
-                "{name} is an index of {currency}, not {currency_2}. Correct either",
-                name=name,
-                currency=price_index(name).currency,
-                currency_2=currency,
-            )
-        )
+        fault = say("{name} is an index of {currency}, not {currency_2}. Correct either")
+        raise Unpriceable(fault.format(name=name, currency=price_index(name).currency, currency_2=currency))
     return name
 
 

@@ -21,7 +21,6 @@ from scipy.special import ndtri
 
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.core.arrays import Floats, Ints
-from calculations.core.cache import Cache
 from calculations.market.model.factors import Model
 from calculations.simulation.paths.grid import FIRST_STRETCH, MOST_STEPS, Grid
 from calculations.simulation.paths.linear import add_rows
@@ -34,7 +33,6 @@ _FIRST_YEAR_STEPS = 24
 _BITS = 32
 _KEPT_NUMBERS = 1 << 24
 _NONE = np.empty(0)
-_MATCHED = Cache[Floats]()
 
 
 class Stream(IntEnum):
@@ -86,10 +84,9 @@ def _direction_numbers(bits: int) -> NDArray[np.uint32]:
 
 
 def sobol_points(dimension: int, paths: int) -> NDArray[np.uint32]:
-    directions = _direction_numbers((paths - 1).bit_length())[:, dimension]
-    points = np.zeros(1 << len(directions), np.uint32)
-    for bit, direction in enumerate(directions):
-        np.bitwise_xor(points[: 1 << bit], direction, out=points[1 << bit : 2 << bit])
+    points = np.zeros(1, np.uint32)
+    for direction in _direction_numbers((paths - 1).bit_length())[:, dimension]:
+        points = np.concatenate([points, points ^ direction])
     return points[:paths]
 
 
@@ -198,19 +195,13 @@ class Sampler:
     def _matched(self) -> Floats:
         """Moment matching: the leading dimensions, with exactly their means, variances and correlations."""
         count = min(self.paths // _PATHS_A_DIMENSION, _MATCHED_NUMBERS // self.paths, len(self._assignment))
-        names, assignment = tuple(self.model.factors[each] for each in self.moving), self._assignment[:count]
-        return _MATCHED.get((self.seed, self.paths, names, assignment.tobytes()), lambda: self._match(assignment))
-
-    def _match(self, assignment: Ints) -> Floats:
         points = {rank: point for point, _, _, rank in bridge_order()}
-        numbers = np.empty((len(assignment), self.paths))
-        for dimension, assigned in enumerate(assignment.tolist()):
+        numbers = np.empty((count, self.paths))
+        for dimension, assigned in enumerate(self._assignment[:count].tolist()):
             rank, place = divmod(assigned, len(self.moving))
             numbers[dimension] = self._sobol(self.moving[place], points[rank], dimension)
         numbers -= numbers.mean(axis=1, keepdims=True)
-        numbers = np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
-        numbers.flags.writeable = False  # later runs share them
-        return numbers
+        return np.linalg.inv(np.linalg.cholesky(numbers @ numbers.T / self.paths)) @ numbers
 
     def _dimensions(self, factor: int) -> list[int]:
         """A factor's Sobol dimensions, by rank of the bridge's points."""

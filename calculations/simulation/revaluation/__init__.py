@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from calculations.core.arrays import Bools, Floats, Ints, number_groups
+from calculations.core.arrays import Bools, Floats, Ints
 from calculations.core.columns import distinct
 from calculations.pricing.discounting import Spreads
 from calculations.pricing.prices import SolvedOptions, with_boundaries
@@ -35,10 +34,6 @@ class _Bonds(Bonds):
     until: Floats  # until it fixes, a coupon is a bond that matures at the start of its period
 
 
-class _RankedBonds(_Bonds):
-    kind: Ints  # the rank of its maturity
-
-
 class _Legs(ContingentLegs):
     boundary: Floats
     omega: Floats
@@ -58,7 +53,7 @@ class Positions:
     """Terms made ready for some paths. As a term's `trade`, the contingent legs are numbered after the trades."""
 
     terms: Terms
-    bonds: dict[int, _RankedBonds]  # by currency, in order of position
+    bonds: dict[int, _Bonds]  # by currency, in order of position
     rate_options: SolvedOptions
     legs: _Legs
     account: Ints  # each trade's
@@ -87,9 +82,8 @@ def positions_of(terms: Terms, account: Ints, spread: Ints, spreads: Spreads, sc
             trade=cash.trade, currency=cash.foreign, settlement=cash.settlement, maturity=cash.fixing,
             value=cash.value, contingent=cash.column(False), until=cash.fixing,
         )  # fmt: skip
-    ranked = _RankedBonds(**vars(bonds), kind=pd.factorize(bonds.maturity, sort=True)[0])
     order, currencies = np.argsort(bonds.trade, kind="stable"), np.flatnonzero(np.bincount(bonds.currency)).tolist()
-    by_currency = {each: ranked[order[bonds.currency[order] == each]] for each in currencies}
+    by_currency = {each: bonds[order[bonds.currency[order] == each]] for each in currencies}
     bermudans = exercise(terms.bermudans, distinct(account, spread)[1], scenarios) if len(terms.bermudans) else None
     return Positions(replace(terms, coupons=coupons), by_currency, options, legs, account, spread, spreads, bermudans)
 
@@ -231,10 +225,10 @@ class _Valuer:
             entries = Entries(date=date, bundle=bundle, row=is_new.cumsum() - 1)
             yield PathBlock(rows.trade, bundles, rows.value, subtotal[first], entries, values, self.budget)
 
-    def _bonds(self, rows: _RankedBonds, currency: int) -> SeriesBlock:
+    def _bonds(self, rows: _Bonds, currency: int) -> SeriesBlock:
         rates, times = self.market.scenarios.model.short_rates[currency], self.market.times
         dates = np.minimum(np.searchsorted(times, rows.until), np.searchsorted(self.cutoffs, rows.settlement))
-        bond, first = number_groups(rows.kind * (len(times) + 1) + dates)
+        first, bond = distinct(rows.maturity, dates)
         series = PowerSeries(self.market.span(currency))
         prices = series.of_bonds(rates, times, rows.maturity[first], np.arange(len(times)) < dates[first, None])
         starts = np.flatnonzero(np.diff(rows.trade, prepend=-1))

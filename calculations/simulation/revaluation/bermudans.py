@@ -111,11 +111,11 @@ class Exercised:
 
 
 def _to_start(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
-    return pathwise.bonds(market, rows.currency, rows.start, date)
+    return pathwise.exponential(pathwise.log_bond(market, rows.currency, rows.start, date))
 
 
 def _to_end(market: MarketState, rows: _Periods, date: Ints) -> ByPath:
-    return pathwise.bonds(market, rows.currency, rows.end, date)
+    return pathwise.exponential(pathwise.log_bond(market, rows.currency, rows.end, date))
 
 
 def exercise(flows: Bermudans, account: Ints, scenarios: Scenarios) -> Exercised:
@@ -242,16 +242,9 @@ class BermudanBlock:
         swaps = self._swaps(rows, time, states)
         return held - swaps, swaps
 
-    @cached_property
-    def _bonds(self) -> tuple[_Bonds, Ints]:
-        """Those that count on any of the dates; and each option's first, and the end of the last one's."""
-        bonds = self.exercised.bonds
-        bonds = bonds[(bonds.settlement > self.cutoffs[0]) & (bonds.until > self.market.times[0])]
-        return bonds, bonds.option.searchsorted(np.arange(len(self.exercised.rank) + 1))
-
     def _swaps(self, rows: _Live, times: Floats, states: Floats) -> Floats:
-        bonds, firsts = self._bonds
-        row, bond = spans(firsts[rows.option], firsts[rows.option + (rows.passed > 0)])
+        bonds = self.exercised.bonds
+        row, bond = spans(*bonds.option.searchsorted([rows.option, rows.option + (rows.passed > 0)]))
         counts = (bonds.settlement[bond] > self.cutoffs[rows.date][row]) & (bonds.until[bond] > times[row])
         row, bond = row[counts], bond[counts]
         like, first = number_groups(bonds.kind[bond] * len(self.cutoffs) + rows.date[row])

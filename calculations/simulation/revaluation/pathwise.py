@@ -51,10 +51,6 @@ def _log_asset(market: MarketState, rows: Deliveries | BlackOptions, date: Ints)
     return scenarios.log_asset(rows.asset, time) + exchange - quanto
 
 
-def bonds(market: MarketState, currency: Ints, maturity: Floats, date: Ints) -> ByPath:
-    return exponential(log_bond(market, currency, maturity, date))
-
-
 def term_coupons(market: MarketState, rows: Coupons, date: Ints) -> ByPath:
     return exponential(_log_fixed_coupon(market, rows, date))
 
