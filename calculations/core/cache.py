@@ -21,9 +21,8 @@ _SAMPLE = 200  # items by which a longer collection is judged
 _CODE = (type, ModuleType, FunctionType)  # belongs to the process, and would lead to all of it
 
 _lock = threading.Lock()
-_pools: list[
-    LRUCache[tuple[object, Hashable], tuple[Any, int]]
-] = []  # of small values and of large ones, each with its size
+# Of small values and of large ones, each with its size.
+_pools: list[LRUCache[tuple[object, Hashable], tuple[Any, int]]] = []
 _being_made: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
 
 

@@ -5,10 +5,11 @@ import pandas as pd
 from calculations.book.life import has_value, life_of, matured
 from calculations.catalog import reasons
 from calculations.conventions.products import FUTURES_ON_RATES, PAID_ONCE
-from calculations.core.arrays import Bools, has_text, is_among, one_of, rows_where
+from calculations.core.arrays import has_text, is_among, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 
 def account_for_left_out(calc: Calculation) -> None:
@@ -22,8 +23,7 @@ def account_for_left_out(calc: Calculation) -> None:
     idle = ~is_among(notionals["trade_id"], calc.portfolio.trades["trade_id"])
     calc.exclude("notionals", notionals, subject="trade_id", reason=reasons.TRADE_LEFT_OUT, where=idle)
     _report_matured(calc, gone)
-    message = say("{trade_id} is left out: {excluded}")
-    calc.report_rows(Severity.WARNING, "trade.excluded", "trades", trades, message, subject="trade_id", where=barred)
+    on_trades(calc, "trade.excluded", barred, say("{trade_id} is left out: {excluded}"), among=trades)
 
 
 def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
@@ -37,27 +37,24 @@ def _report_matured(calc: Calculation, gone: pd.DataFrame) -> None:
     closed = one_of(gone["product"], *PAID_ONCE) & life.doubtful & unvalued & ~explained
     unpaid = life.unpaid & unvalued & ~explained
 
-    def report(severity: Severity, code: str, rows: Bools, message: str, column: str = "") -> None:
-        calc.report_rows(severity, code, "trades", gone, message, column=column, subject="trade_id", where=rows)
-
     message = say(
         "{trade_id} has an mtm of {mtm:,.2f}, but its dates say that it has made its last payment, so it is left out. "
         "If a payment is still due, give that day as its end, or give its calendar and convention."
     )
-    report(Severity.WARNING, "trade.matured_with_value", valued, message, "mtm")
+    on_trades(calc, "trade.matured_with_value", valued, message, "mtm", among=gone)
     message = say(
         "{trade_id} is left out, since a future expires at its start. If it has not, give its expiry or its index."
     )
-    report(Severity.WARNING, "trade.future_expired", future, message, "start")
+    on_trades(calc, "trade.future_expired", future, message, "start", among=gone)
     message = say(
         "{trade_id} is left out, but it ends on {end_date:%Y-%m-%d}, and no business day has passed since. Give the "
         "day on which it pays as its end, or give its convention."
     )
-    report(Severity.WARNING, "trade.ends_on_closed_day", closed, message, "end")
+    on_trades(calc, "trade.ends_on_closed_day", closed, message, "end", among=gone)
     message = say(
         "{trade_id} has expired and is left out, but may not be paid until after the reporting date. Give what is "
         "still to be paid as its mtm, or 0."
     )
-    report(Severity.WARNING, "trade.option_unpaid", unpaid, message, "mtm")
+    on_trades(calc, "trade.option_unpaid", unpaid, message, "mtm", among=gone)
     message = say("{trade_id} matured on or before the reporting date, and is left out.")
-    report(Severity.NOTE, "trade.matured", ~valued & ~future & ~closed & ~unpaid, message)
+    on_trades(calc, "trade.matured", ~(valued | future | closed | unpaid), message, severity=Severity.NOTE, among=gone)

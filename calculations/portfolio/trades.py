@@ -89,10 +89,8 @@ def _add_notionals(trades: pd.DataFrame, steps: pd.DataFrame, book: Book) -> Non
         average = np.where(by_units[:, None], worth * ratio(average, today, if_zero=1), average)
         today = np.where(by_units[:, None], worth, today)
 
-    rates, home = (
-        np.column_stack([trades["fx_rate"].to_numpy(), trades["fx_rate_2"].to_numpy()]),
-        book.reporting_currency,
-    )
+    rates = np.column_stack([trades["fx_rate"].to_numpy(), trades["fx_rate_2"].to_numpy()])
+    home = book.reporting_currency
     is_fx, two_legs = one_of(trades["asset_class"], "fx"), one_of(trades["product"], "swap", "basis_swap")
     # Art. 279b(1)(b): the leg of an FX trade that is in the reporting currency does not count.
     at_home, at_home_2 = one_of(trades["currency"], home), one_of(trades["currency_2"], home)

@@ -13,6 +13,7 @@ from calculations.core.arrays import positions, ratio
 from calculations.core.findings import Severity
 from calculations.language import say, together
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_sets
 
 WATCHED = ("ead", "rwa", "k_cva", "cva", "dva")
 
@@ -60,8 +61,7 @@ def _unchanged(calc: Calculation, previous: Previous) -> None:
     message = say(
         "{netting_set} is worth exactly what it was on {date}. Check that its trades were revalued.", date=previous.date
     )
-    same = sets[np.isclose(value, before, rtol=1e-12, atol=0) & (value != 0)]
-    calc.report_rows(Severity.WARNING, "quality.stale_value", "netting_sets", same, message, subject="netting_set")
+    on_sets(calc, "quality.stale_value", np.isclose(value, before, rtol=1e-12, atol=0) & (value != 0), message)
 
 
 def _large_moves(calc: Calculation, previous: Previous) -> None:

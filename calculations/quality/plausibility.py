@@ -17,16 +17,11 @@ from calculations.book.bounds import (
 )
 from calculations.book.tables import TABLES
 from calculations.conventions.products import COLLARS
-from calculations.core.arrays import Bools, is_among, lookup, one_of, ratio
+from calculations.core.arrays import is_among, lookup, one_of, ratio
 from calculations.core.findings import MOST_ROWS_NAMED, Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-
-
-def _warn(calc: Calculation, code: str, rows: Bools, message: str, column: str, **extra: np.ndarray) -> None:
-    if rows.any():
-        trades, place = calc.portfolio.trades.assign(**extra), {"column": column, "subject": "trade_id"}
-        calc.report_rows(Severity.WARNING, f"quality.{code}", "trades", trades, message, where=rows, **place)
+from calculations.stages.subjects import on_sets, on_trades
 
 
 def check_values(calc: Calculation) -> None:
@@ -40,13 +35,13 @@ def check_values(calc: Calculation) -> None:
         "{trade_id} is worth {value:,.0f} on a notional of {size:,.0f}, which is implausible for its product "
         "({product}). Check the unit and the currency of both."
     )
-    _warn(calc, "mtm_size", given & (np.abs(value) > share * size), message, "mtm", size=size)
+    on_trades(calc, "quality.mtm_size", given & (np.abs(value) > share * size), message, "mtm", size=size)
     paid_for = trades["is_option"].to_numpy() & trades["premium_paid"].to_numpy() & ~one_of(trades["product"], *COLLARS)
     message = say(
         "{trade_id} is a {direction} option worth {value:,.2f}. Once its premium is paid, a bought option is "
         "an asset and a sold one a liability. Check the sign and the direction."
     )
-    _warn(calc, "mtm_sign", given & paid_for & (value * trades["sign"].to_numpy() < 0), message, "mtm")
+    on_trades(calc, "quality.mtm_sign", given & paid_for & (value * trades["sign"].to_numpy() < 0), message, "mtm")
 
 
 def check_legs(calc: Calculation) -> None:
@@ -60,7 +55,7 @@ def check_legs(calc: Calculation) -> None:
         "{trade_id}'s {currency} leg is worth {first:,.0f} and its {currency_2} leg {second:,.0f}. Check both "
         "notionals, and that fx gives the reporting currency per unit."
     )
-    _warn(calc, "legs", rows, message, "notional_2", first=first, second=second)
+    on_trades(calc, "quality.legs", rows, message, "notional_2", first=first, second=second)
 
 
 def check_scales(calc: Calculation) -> None:
@@ -130,10 +125,8 @@ def _check_small_units(calc: Calculation) -> None:
         ("mpor_days", 1, say("{value:g} looks like a number of years. Give business days.")),
     ):
         size = np.abs(sets[column].to_numpy())
-        if (small := (size > 0) & (size < least)).any():
-            rows, said = sets.assign(value=sets[column]), say("{netting_set}: {advice}", advice=advice)
-            place = {"column": column, "subject": "netting_set"}
-            calc.report_rows(Severity.WARNING, "quality.unusual", "netting_sets", rows, said, where=small, **place)
+        small, said = (size > 0) & (size < least), say("{netting_set}: {advice}", advice=advice)
+        on_sets(calc, "quality.unusual", small, said, column, among=sets, value=sets[column])
 
 
 def _check_spreads(calc: Calculation) -> None:

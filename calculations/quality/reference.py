@@ -1,14 +1,19 @@
-"""Identifiers that cannot be right, and opinions and market data that are out of date."""
+"""Identifiers that cannot be right, and opinions, market data and readings that are out of date."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
+from calculations.book.model import Book
 from calculations.core.arrays import listed
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import Subjects, on_parties
+
+_LEFT_BY_0_2 = "fire.units"  # a note on every FIRE book with trades, which later releases give another code
+on_agreements = Subjects("agreements", "agreement")
 
 
 def is_valid_lei(lei: str) -> bool:
@@ -22,8 +27,7 @@ def check_identifiers(calc: Calculation) -> None:
     parties, own = calc.book["counterparties"], calc.book.settings["lei"]
     fault = say("{lei} is not a valid LEI: its length or its check digits are wrong. Copy it again from the register.")
     wrong = np.array([bool(lei) and not is_valid_lei(lei) for lei in listed(parties["lei"])], bool)
-    message, place = say("{counterparty}'s {fault}", fault=fault), {"column": "lei", "subject": "counterparty"}
-    calc.report_rows(Severity.WARNING, "quality.lei", "counterparties", parties, message, where=wrong, **place)
+    on_parties(calc, "quality.lei", wrong, say("{counterparty}'s {fault}", fault=fault), "lei", among=parties)
     if own and not is_valid_lei(own):
         message = fault.format(lei=own)
         calc.report(Severity.WARNING, "quality.own_lei", message, table="settings", column="lei", value=own)
@@ -38,15 +42,13 @@ def check_opinions(calc: Calculation) -> None:
     dealt = calc.column("netting_sets", "trades") + calc.column("netting_sets", "sfts")
     relied_on = sets["agreement"][sets["enforceable"] & (dealt > 0)]
     due = pd.Timestamp(calc.book.as_of) - pd.DateOffset(months=int(min(months, 1200)))
-    stale = agreements[agreements["agreement"].isin(relied_on) & (agreements["opinion_date"] < due)]
+    stale = agreements["agreement"].isin(relied_on) & (agreements["opinion_date"] < due)
     message = say(
         "The netting opinion for {agreement} dates from {opinion_date:%Y-%m-%d}, more than {months:g} months "
         "ago. Renew it, or mark its sets as not enforceable.",
         months=months,
     )
-    calc.report_rows(
-        Severity.WARNING, "quality.opinion", "agreements", stale, message, column="opinion_date", subject="agreement"
-    )
+    on_agreements(calc, "quality.opinion", stale, message, "opinion_date")
 
 
 def check_market_dates(calc: Calculation) -> None:
@@ -72,3 +74,17 @@ def check_market_dates(calc: Calculation) -> None:
         calc.report_rows(
             Severity.WARNING, "quality.stale_history", "price_history", stale, message, column="date", subject="factor"
         )
+
+
+def has_old_fire_reading(book: Book) -> bool:
+    return any(found.code == _LEFT_BY_0_2 for found in book.findings)
+
+
+def check_reading(calc: Calculation) -> None:
+    """A stored book keeps what an earlier release made of its files, and no calculation can mend that."""
+    if has_old_fire_reading(calc.book):
+        message = say(
+            "This book was read from FIRE by release 0.2.0, which dropped fields that change figures, such as "
+            "a second rating. Load its files again."
+        )
+        calc.report(Severity.WARNING, "quality.old_reading", message)

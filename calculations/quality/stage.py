@@ -1,12 +1,12 @@
 """The engine's way into this package. Nothing here changes a figure or refuses a run."""
 
-from calculations.quality import ledger, movements, parallel, plausibility, reading, reference
+from calculations.quality import ledger, movements, parallel, plausibility, reference
 from calculations.stages.calculation import Calculation
 
 
 def review(calc: Calculation) -> None:
     ledger.reconcile(calc)
-    reading.check_reading(calc)
+    reference.check_reading(calc)
     reference.check_identifiers(calc)
     reference.check_opinions(calc)
     reference.check_market_dates(calc)

@@ -76,8 +76,7 @@ _RANGES = (
     (Range(1, 30, whole=True), "cva_advanced.*_years valuation.history_years"),
     # Days, months and other counts
     (Range(1, 1_000), "haircuts.base_days margin.period_floor_days sft.holding_days"),
-    (Range(0, 1_000), "sft.*_floor_days"),
-    (Range(0, 1_000), "saccr.*_floor_days supplied.slack_days"),
+    (Range(0, 1_000), "sft.*_floor_days saccr.*_floor_days supplied.slack_days"),
     (Range(1, 10_000, whole=True), "backtest.horizon_days backtest.least_independent"),
     (Range(0, 1_000_000, whole=True), "backtest.most_sets"),
     (Range(360, 366), "spreads.premium_year_days"),

@@ -10,7 +10,7 @@ from calculations.core.findings import Severity, row_findings
 from calculations.language import Number, say
 from calculations.results import Results, with_findings, with_tables
 from calculations.rulebooks import Rulebook
-from calculations.self_checks import capital, default_funds, groups, prices, profiles, quotes, totals
+from calculations.self_checks import capital, default_funds, groups, prices, profiles, totals
 from calculations.self_checks.bound import Finished, Test
 
 BOUNDS: dict[Test, str] = {
@@ -21,7 +21,7 @@ BOUNDS: dict[Test, str] = {
     totals.filed_figures_exist: say(
         "Every filed figure is a finite number, and no exposure or requirement is negative."
     ),
-    quotes.quotes_reprice: say("Every quote is used or accounted for, and one that is used reprices on the curves."),
+    prices.quotes_reprice: say("Every quote is used or accounted for, and one that is used reprices on the curves."),
     prices.bermudans_cover_europeans: say("No Bermudan is worth less than the best European inside it."),
     profiles.profiles_start_today: say("Every exposure profile starts today, and a simulated one from today's value."),
     profiles.effective_epe_within_profile: say("Effective EPE lies between today's exposure and the profile's peak."),

@@ -43,8 +43,7 @@ def generate(
     seed: int = 1,
     rulebook: str = "",
     formulas_only: bool = False,
-    with_subsidiary: bool = False,
-    with_instruments: bool = False,
+    example_bank: bool = False,
 ) -> Draft:
     """A book. With `formulas_only` it has no market data, internal model, provisions or income."""
     draft = Draft(as_of=as_of, seed=seed, rulebook=rulebook, formulas_only=formulas_only)
@@ -57,9 +56,8 @@ def generate(
         area.extend(draft)
     if sft_count:
         sfts.extend(draft, sft_count)
-    if with_subsidiary:
+    if example_bank:
         subsidiary.extend(draft)
-    if with_instruments:
         instruments.extend(draft)
     if not formulas_only:
         accounts.extend(draft, moves_in=as_of == EXAMPLE_QUARTERS[0])

@@ -35,8 +35,7 @@ def main() -> None:
             seed=args.seed,
             rulebook=args.rulebook,
             formulas_only=args.formulas_only,
-            with_subsidiary=args.example_bank,
-            with_instruments=args.example_bank,
+            example_bank=args.example_bank,
         )
         draft.write(folder)
     if args.example_bank:

@@ -27,8 +27,8 @@ _QUARTERLY_COUPON = 0.0005
 
 def extend(draft: Draft, *, moves_in: bool) -> None:
     """With `moves_in` this is the bank's first close here, so it gives its ledger's balances."""
-    sets, parties, trades = (draft.tables[name] for name in ("netting_sets", "counterparties", "trades"))
-    cleared = sets["counterparty"].isin(parties.loc[parties["class"] == "qccp", "counterparty"])
+    sets, trades = draft.tables["netting_sets"], draft.tables["trades"]
+    cleared, last_close = draft.classes_of(sets) == "qccp", pd.Timestamp(draft.as_of) - pd.offsets.QuarterEnd()
     sets["balance_sheet_offset"] = cleared
     sets["margin_offset"] = cleared & sets["netting_set"].isin(trades["netting_set"])
     draft.tables["chart_of_accounts"] = pd.DataFrame(_CHART, columns=["account", "code", "name"])
@@ -36,21 +36,16 @@ def extend(draft: Draft, *, moves_in: bool) -> None:
     third = trades[trades["unobservable"] == "yes"]
     coupon = (third["notional"] * _QUARTERLY_COUPON * np.where(third["direction"] == "long", -1, 1)).round(2)
     cash = third[["trade_id"]].assign(kind="settlement", amount=coupon)
-    dealt = third.loc[third["trade_date"] > _last_close(draft), ["trade_id"]].assign(kind="premium", amount=0.0)
+    dealt = third.loc[third["trade_date"] > last_close, ["trade_id"]].assign(kind="premium", amount=0.0)
     draft.tables["level_3_cash"] = pd.concat([cash, dealt], ignore_index=True)
     if moves_in:
-        draft.tables["opening_balances"] = _opening_balances(draft, trades)
+        draft.tables["opening_balances"] = _opening_balances(trades, last_close)
         loans = draft.tables["defaulted_loans"]
         provided = ((loans["balance"] + loans["written_off"]) * loans["lgd"].fillna(_OPENING_COVER)).round(2)
-        loans["opening_provision"] = provided.where(loans["default_date"] <= _last_close(draft))
+        loans["opening_provision"] = provided.where(loans["default_date"] <= last_close)
 
 
-def _last_close(draft: Draft) -> pd.Timestamp:
-    return pd.Timestamp(draft.as_of) - pd.offsets.QuarterEnd()
-
-
-def _opening_balances(draft: Draft, trades: pd.DataFrame) -> pd.DataFrame:
-    day = _last_close(draft)
+def _opening_balances(trades: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
     held = trades[trades["trade_date"] <= day]
     end = pd.to_datetime(held["end"], errors="coerce")
     deferred = (held["day_one_profit"] * (end - day) / (end - held["trade_date"])).sum()

@@ -1,5 +1,7 @@
 """What risk weights and CVA capital read beyond the counterparties themselves."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
@@ -86,19 +88,10 @@ def _add_sensitivities(draft: Draft, sizes: pd.Series) -> None:
     random, total = draft.random("sensitivities", dated=True), sizes.sum()
     sectors = draft.tables["counterparties"].set_index("counterparty")["sector"]
     hedged = draft.tables["hedges"].groupby("counterparty")["notional"].sum()
-    rows = [
-        (
-            "counterparty_spread",
-            "delta",
-            sectors[name],
-            name,
-            tenor,
-            size * share,
-            4.0 * hedged.get(name, 0) * (tenor == "5Y"),
-        )
-        for name, size in sizes.items()
-        for tenor, share in _SPREAD_SHAPE.items()
-    ]
+    rows = []
+    for (name, size), (tenor, share) in product(sizes.items(), _SPREAD_SHAPE.items()):
+        hedge = 4.0 * hedged.get(name, 0) * (tenor == "5Y")
+        rows.append(("counterparty_spread", "delta", sectors[name], name, tenor, size * share, hedge))
     for currency, share in {"EUR": 0.7, "USD": 0.2, "GBP": 0.1}.items():
         deltas = {tenor: 0.25 * total * share * shape for tenor, shape in _RATE_SHAPE.items()}
         rows += [("interest_rate", "delta", currency, "", tenor, each, 0.4 * each) for tenor, each in deltas.items()]

@@ -38,6 +38,12 @@ class Draft:
         """In the reporting currency."""
         return amounts * lookup(currencies, self.fx_rates, missing=1)
 
+    def classes_of(self, rows: pd.DataFrame) -> pd.Series:
+        """The class of the counterparty of each row's netting set."""
+        sets, parties = self.tables["netting_sets"], self.tables["counterparties"]
+        party = rows["netting_set"].map(sets.set_index("netting_set")["counterparty"])
+        return party.map(parties.set_index("counterparty")["class"])
+
     def append(self, table: str, rows: pd.DataFrame) -> None:
         self.tables[table] = joined(self.tables[table], rows)
 

@@ -24,12 +24,8 @@ def add_figures(draft: Draft, points: pd.DataFrame, *, stressed_ee: pd.Series, w
     sets = draft.tables["netting_sets"]
     sets["imm_pre_crm"] = sets["netting_set"].map(_exposure(points, without_margin).round()).where(sets["margined"])
     before = pd.Timestamp(draft.as_of) + pd.offsets.MonthEnd(0) - pd.offsets.MonthEnd(3)
-    exposure = (
-        _exposure(points, stressed_ee) * (1 + 0.06 * market.wave("earlier rwea", pd.DatetimeIndex([before]))[0])
-    ).round()
-    kinds = sets.set_index("netting_set")["counterparty"].map(
-        draft.tables["counterparties"].set_index("counterparty")["class"]
-    )
-    weight = kinds.reindex(exposure.index).map(_WEIGHTS)
-    rows = pd.DataFrame({"date": before, "exposure_value": exposure, "rwa": np.round(exposure * weight)})
-    draft.tables["earlier_rwea"] = rows.dropna().reset_index()
+    drift = 1 + 0.06 * market.wave("earlier rwea", pd.DatetimeIndex([before]))[0]
+    rows = (_exposure(points, stressed_ee) * drift).round().reset_index(name="exposure_value")
+    rows.insert(1, "date", before)
+    rows["rwa"] = np.round(rows["exposure_value"] * draft.classes_of(rows).map(_WEIGHTS))
+    draft.tables["earlier_rwea"] = rows.dropna().reset_index(drop=True)

@@ -57,19 +57,13 @@ def extend(draft: Draft) -> None:
 def _quotes(draft: Draft, quoted: pd.DataFrame) -> pd.DataFrame:
     """Today's quotes of the counterparties, the institution and the proxies."""
     graded = dict(zip(quoted["counterparty"], quoted["rating"], strict=True)) | {OWN_CURVE: "A-"}
-    names = [{"curve": name, "level": _FIVE_YEAR_BP[grade]} for name, grade in graded.items()]
+    names = [(name, _FIVE_YEAR_BP[grade]) for name, grade in graded.items()]
     proxies = [
-        {
-            "curve": f"Proxy {grade} {sector}",
-            "level": _FIVE_YEAR_BP[grade] * scale,
-            "rating": grade,
-            "sector": sector,
-            "region": "Europe",
-        }
+        (f"Proxy {grade} {sector}", _FIVE_YEAR_BP[grade] * scale, grade, sector, "Europe")
         for grade in ("AA", "A", "BBB", "BB", "B")
         for sector, scale in _PROXY_SECTORS.items()
     ]
-    curves = pd.DataFrame(names + proxies)
+    curves = pd.DataFrame(names + proxies, columns=["curve", "level", "rating", "sector", "region"])
     curves["level"] *= [float(_move(name, np.array(draft.as_of))) for name in curves["curve"]]
     rows = curves.merge(pd.DataFrame({"tenor": list(_SLOPE), "slope": list(_SLOPE.values())}), how="cross")
     rows = rows.assign(spread_bp=(rows["level"] * rows["slope"]).round(1), lgd=0.6)
@@ -114,11 +108,8 @@ def _limits(draft: Draft) -> Floats:
     trades, sets, parties = (draft.tables[name] for name in ("trades", "netting_sets", "counterparties"))
     notional = draft.converted(trades["notional"], trades["currency"])
     size = notional.groupby(trades["netting_set"]).sum().reindex(sets["netting_set"], fill_value=0).to_numpy()
-    wanted = (
-        pd.Series(size * np.where(sets["margined"] & ~sets["one_way"], 0.025, 0.1))
-        .groupby(sets["counterparty"].to_numpy())
-        .sum()
-    )
+    by_set = pd.Series(size * np.where(sets["margined"] & ~sets["one_way"], 0.025, 0.1))
+    wanted = by_set.groupby(sets["counterparty"].to_numpy()).sum()
     wanted = np.maximum(wanted.reindex(parties["counterparty"], fill_value=0).to_numpy(), 1e5)
     unit = 10 ** np.floor(np.log10(wanted))
     return np.ceil(wanted / unit) * unit
@@ -126,8 +117,7 @@ def _limits(draft: Draft) -> Floats:
 
 def _add_terms(draft: Draft) -> None:
     trades, sets, agreements = (draft.tables[name] for name in ("trades", "netting_sets", "agreements"))
-    retail = draft.tables["counterparties"].query("`class` == 'retail'")["counterparty"]
-    is_retail = trades["netting_set"].isin(sets.loc[sets["counterparty"].isin(retail), "netting_set"])
+    is_retail = draft.classes_of(trades) == "retail"
     trades["unobservable"] = np.where(trades["product"] == "cdo_tranche", "yes", "")
     deferred = (is_retail | (trades["unobservable"] != "")) & trades["currency"].isin(["", market.HOME])
     trades["day_one_profit"] = (trades["notional"] * 0.004).round(2).where(deferred)

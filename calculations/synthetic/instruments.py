@@ -12,6 +12,8 @@ from calculations.synthetic.valuation import mark_to_model
 _SET, _INDEX, _DEALT = "NS002", "HICPXT", "2025-10-15"
 _INFLATION, _VOLATILITY, _STRESSED = 0.02, 0.005, 0.008
 _LIMIT = 3e6  # added to the client's
+_PARTIES = ("counterparties", "agreements", "netting_sets")
+_MARKET = ("fx", "curves", "quotes", "fixings", "models", "swaption_quotes", "fx_option_quotes")
 _DOLLARS = {"currency": "USD", "currency_2": "EUR"}
 _LINKED = {"product": "inflation_swap", "start": _DEALT, "index_2": _INDEX}
 _FUNDED = {"product": "total_return_swap", "start": _DEALT, "end": "2027-10-15", "index_2": "EUR3M", "rate_2": 0.005}
@@ -74,18 +76,7 @@ def extend(draft: Draft) -> None:
         [usual | {"trade_id": f"S{n:02}", "mtm": np.nan} | each for n, each in enumerate(_terms(draft), 1)]
     )
     dates = ("trade_date", "start", "end", "underlying_end")
-    kept = (
-        "counterparties",
-        "agreements",
-        "netting_sets",
-        "fx",
-        "curves",
-        "quotes",
-        "fixings",
-        "models",
-        "swaption_quotes",
-    )
-    tables = {name: draft.tables[name] for name in (*kept, "fx_option_quotes") if name in draft.tables}
+    tables = {name: draft.tables[name] for name in (*_PARTIES, *_MARKET) if name in draft.tables}
     own = replace(draft, tables=tables | {"trades": trades.astype(dict.fromkeys(dates, "datetime64[s]"))})
     mark_to_model(own)
     draft.tables["trades"] = pd.concat([draft.tables["trades"], own.tables["trades"]], ignore_index=True)

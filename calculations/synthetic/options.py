@@ -14,10 +14,8 @@ _FX_TERM_STRUCTURE = {"1M": 0.88, "3M": 0.92, "6M": 0.96, "1Y": 1.0, "2Y": 1.03,
 
 def with_exercise_rights(draft: Draft, trades: pd.DataFrame) -> pd.DataFrame:
     """By slot, so that a trade is the same at every date: a Bermudan, or a swap that one side may cancel."""
-    sets, parties = draft.tables["netting_sets"], draft.tables["counterparties"]
-    cleared = sets["netting_set"][sets["counterparty"].isin(parties["counterparty"][parties["class"] == "qccp"])]
     slot, today = np.arange(len(trades)), pd.Timestamp(draft.as_of)
-    chosen = (trades["product"] == "swap") & (slot % _EVERY == 0) & ~trades["netting_set"].isin(cleared)
+    chosen = (trades["product"] == "swap") & (slot % _EVERY == 0) & (draft.classes_of(trades) != "qccp")
     chosen &= trades["end"] >= trades["start"] + pd.DateOffset(years=_LEAST_YEARS)
     first, last = trades["start"] + pd.DateOffset(years=3), trades["end"] - pd.DateOffset(years=1)
     chosen &= last > today

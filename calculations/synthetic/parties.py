@@ -7,7 +7,7 @@ import pandas as pd
 
 from calculations.book.ratings import GRADES
 from calculations.synthetic import market
-from calculations.synthetic.draft import Draft
+from calculations.synthetic.draft import Draft, joined
 
 
 class Segment(NamedTuple):
@@ -160,14 +160,7 @@ def _add_terms(draft: Draft, parties: pd.DataFrame, kinds: list[Segment]) -> Non
 def _add_hedges(draft: Draft, hedged: pd.DataFrame) -> None:
     end = pd.Timestamp(draft.as_of.year + 4, 12, 20)
     single = hedged[["counterparty", "rating", "sector"]].assign(kind="single", notional=1e6, relation="direct")
-    index = {
-        "counterparty": "",
-        "rating": "BBB",
-        "sector": "financial",
-        "kind": "index",
-        "notional": 4e6,
-        "relation": "",
-    }
-    hedges = pd.concat([single, pd.DataFrame([index])], ignore_index=True).assign(end=end)
+    index = pd.DataFrame([{"rating": "BBB", "sector": "financial", "kind": "index", "notional": 4e6}])
+    hedges = joined(single, index).assign(end=end)
     hedges.insert(0, "hedge", [f"H{number + 1}" for number in range(len(hedges))])
     draft.tables["hedges"] = hedges

@@ -17,9 +17,8 @@ _SPREAD_BP = {
 
 
 def extend(draft: Draft) -> None:
-    trades, sets, parties = (draft.tables[name] for name in ("trades", "netting_sets", "counterparties"))
-    party = trades["netting_set"].map(sets.set_index("netting_set")["counterparty"])
-    typical = lookup(party.map(parties.set_index("counterparty")["class"]), _SPREAD_BP)
+    trades = draft.tables["trades"]
+    typical = lookup(draft.classes_of(trades), _SPREAD_BP)
     spread = typical * draft.random("spreads").lognormal(0, 0.4, len(trades))
     draft.tables["income"] = pd.DataFrame(
         {"trade_id": trades["trade_id"], "spread_bp": np.round(spread, 2), "costs": 150.0}

@@ -123,11 +123,11 @@ def _choose(rows: pd.DataFrame, names: list[str]) -> pd.Series:
     return pd.Series(pd.array(names, dtype="str").take((rows["pick"] * len(names)).astype(int)), index=rows.index)
 
 
-def _each(names: pd.Series, price: Callable[[str], Floats]) -> Floats:
-    """A market figure for each row, by its own name."""
+def _each(names: pd.Series, price: Callable[..., Floats], *terms: object) -> Floats:
+    """A market figure for each row: `price` of its own name, and of the terms."""
     figure = np.zeros(len(names))
     for name in names.unique():
-        figure = np.where(names == name, price(name), figure)
+        figure = np.where(names == name, price(name, *terms), figure)
     return figure
 
 
@@ -157,11 +157,9 @@ def _rates(rows: pd.DataFrame, today: np.datetime64) -> pd.DataFrame:
     end = end.mask(one_period, end + pd.DateOffset(months=3))
     start = rows["trade_date"].mask(is_swaption | one_period, rows["end"])  # an FRA or future lives until it fixes
     left, running = _years(today, end), _years(start.clip(lower=today), end)
-    struck = _each(
-        currency, lambda name: market.zero_rate(name, rows["trade_date"], _years(rows["trade_date"], end))
-    ).round(4)
-    now = _each(currency, lambda name: market.zero_rate(name, today, left))
-    euros = _each(currency, lambda name: market.euros(name, today))
+    struck = _each(currency, market.zero_rate, rows["trade_date"], _years(rows["trade_date"], end)).round(4)
+    now = _each(currency, market.zero_rate, today, left)
+    euros = _each(currency, market.euros, today)
 
     rows, gain = _with_options(rows, now, struck, market.RATE_VOLATILITY * np.sqrt(_years(today, rows["end"])))
     option, basis = product.isin(OPTIONS), product == "basis_swap"
@@ -188,15 +186,13 @@ def _fx(rows: pd.DataFrame, today: np.datetime64) -> pd.DataFrame:
 
     def forward(day: pd.Series | np.datetime64) -> Floats:
         tenor = _years(day, rows["end"]) * ~is_swap
-        carry = market.zero_rate(market.HOME, day, tenor) - _each(
-            currency, lambda name: market.zero_rate(name, day, tenor)
-        )
-        return _each(currency, lambda name: market.euros(name, day)) * np.exp(carry * tenor)
+        carry = market.zero_rate(market.HOME, day, tenor) - _each(currency, market.zero_rate, day, tenor)
+        return _each(currency, market.euros, day) * np.exp(carry * tenor)
 
     struck, now, term = forward(rows["trade_date"]).round(6), forward(today), _years(rows["trade_date"], rows["end"])
     local = (rows["notional"] / struck).round(-3)
     rows, gain = _with_options(rows, now, struck, market.FX_VOLATILITY * now * np.sqrt(_years(today, rows["end"])))
-    coupon = _each(currency, lambda name: market.zero_rate(name, rows["trade_date"], term))
+    coupon = _each(currency, market.zero_rate, rows["trade_date"], term)
     return rows.assign(
         currency=currency,
         notional=local,
@@ -214,8 +210,8 @@ def _priced(rows: pd.DataFrame, today: np.datetime64) -> pd.DataFrame:
     """Equities and commodities."""
     assets = market.EQUITIES if PRODUCT_CLASS[rows["product"].iloc[0]] == "equity" else market.COMMODITIES
     name = _choose(rows, list(assets))
-    struck = _each(name, lambda each: market.spot(each, rows["trade_date"])).round(2)
-    now = _each(name, lambda each: market.spot(each, today))
+    struck = _each(name, market.spot, rows["trade_date"]).round(2)
+    now = _each(name, market.spot, today)
     volatility = lookup(name, {each: asset.volatility for each, asset in assets.items()})
     quantity = np.ceil(0.3 * rows["notional"] / struck)
     rows, gain = _with_options(rows, now, struck, volatility * now * np.sqrt(_years(today, rows["end"])))

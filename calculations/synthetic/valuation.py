@@ -20,6 +20,7 @@ _STRESS = 1.6
 _MEAN_REVERSION = 0.03
 _FIXING_DAYS_KEPT = 200
 _REFERENCE_SPREADS = {"AA": 35, "A": 55, "BBB": 100, "BB": 230, "IG": 60, "SG": 300}
+_REFERENCE_SLOPE = {"1Y": 0.6, "3Y": 0.82, "5Y": 1.0}
 _SPREAD_VOLATILITY = 0.45
 _DESK_NOISE = 5e-5  # of notional
 
@@ -106,16 +107,10 @@ def _swaption_quotes(draft: Draft) -> pd.DataFrame:
 
 
 def _reference_spreads(draft: Draft) -> pd.DataFrame:
-    rows = [
-        (
-            name,
-            f"{years}Y",
-            round(_REFERENCE_SPREADS[grade] * slope * (1 + 0.15 * float(market.wave(name, draft.as_of))), 1),
-            0.6,
-        )
-        for name, grade in (market.REFERENCE_NAMES | market.CREDIT_INDICES).items()
-        for years, slope in ((1, 0.6), (3, 0.82), (5, 1.0))
-    ]
+    rows = []
+    for name, grade in (market.REFERENCE_NAMES | market.CREDIT_INDICES).items():
+        level, drift = _REFERENCE_SPREADS[grade], 1 + 0.15 * float(market.wave(name, draft.as_of))
+        rows += [(name, tenor, round(level * slope * drift, 1), 0.6) for tenor, slope in _REFERENCE_SLOPE.items()]
     return pd.DataFrame(rows, columns=["curve", "tenor", "spread_bp", "lgd"])
 
 

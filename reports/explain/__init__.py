@@ -7,16 +7,6 @@ that area's formulas for one stored row.
 
 from reports.explain.backtests import backtest_key, backtest_row
 from reports.explain.levels import explain
-from reports.explain.model import HEDGING_SET_KEY, LEVELS, Explanation, Link, Source, Step
+from reports.explain.model import HEDGING_SET_KEY, Explanation, Link, Source, Step
 
-__all__ = [
-    "HEDGING_SET_KEY",
-    "LEVELS",
-    "Explanation",
-    "Link",
-    "Source",
-    "Step",
-    "backtest_key",
-    "backtest_row",
-    "explain",
-]
+__all__ = ["HEDGING_SET_KEY", "Explanation", "Link", "Source", "Step", "backtest_key", "backtest_row", "explain"]

@@ -47,12 +47,8 @@ def steps(quarter: Quarter, test: Row) -> Iterator[Step]:
     yield step("bias")
     yield step("p_centre", say("a right model's chance of a bias so far from 0"))
     yield step("exceptions", say("transforms within {level} of either end", level=level), rule=rule)
-    yield step(
-        "expected_exceptions",
-        say("2 × level × windows"),
-        maths(f"2 × {level} × {test['observations']:,.0f}"),
-        applied=changed(rules, rule),
-    )
+    filled = maths(f"2 × {level} × {test['observations']:,.0f}")
+    yield step("expected_exceptions", say("2 × level × windows"), filled, applied=changed(rules, rule))
     yield step(
         "p_tails",
         say("the binomial chance of so many exceptions among the separate windows"),

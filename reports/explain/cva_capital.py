@@ -9,13 +9,14 @@ from calculations.language import say, together
 from calculations.rulebooks import Rulebook, filed_method
 from reports.document.maths import maths
 from reports.explain.capital_units import for_each, units_of
-from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, is_known, notes, percent, worked
 from reports.quarter import Quarter
 from reports.quarter.labels import term
 from reports.quarter.lookup import matching, records_matching
 from reports.quarter.words import CVA_METHODS
 
 _CALIBRATION_OF = {"cva_var": "current", "cva_stressed_var": "stressed"}
+_ROOT = "√({systematic}² + {idiosyncratic}²)"
 
 
 def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step]:
@@ -24,7 +25,7 @@ def measure_steps(quarter: Quarter, measure: str, value: float) -> Iterator[Step
         for line in records_matching(results["cva_var"], calibration=_CALIBRATION_OF[measure]):
             yield _var(rules, line)
     elif measure == "cva_rwa":
-        filled = maths(f"{amount(results.summary['k_cva'])} / {percent(rules['risk_weight.capital_ratio'])}")
+        filled = worked("{k_cva} / {risk_weight.capital_ratio:%}", results.summary, rules)
         yield Step(
             say("CVA risk exposure amount"), say("CVA capital / capital ratio"), filled, value, article="CRR Art. 92(6)"
         )
@@ -78,7 +79,7 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
     elif unit["cva_method"] in ("ba_reduced", "ba_full") or (
         unit["cva_method"] == "standardised" and rules["cva_standardised.discount_ead"]
     ):
-        exponent = f"{factor(rules['cva.discount_rate'])} × {factor(unit['maturity'])}"
+        exponent = worked("{cva.discount_rate:f} × {maturity:f}", unit, rules)
         yield Step(
             say("Supervisory discount factor"),
             say("(1 − exp(−rate × M)) / (rate × M)") if unit["discounted"] else say("1 under the internal model"),
@@ -91,11 +92,10 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
 def _part(quarter: Quarter, part: Row) -> Iterator[Step]:
     rules, label, value = quarter.rules, CVA_METHODS[part["part"]], part["charge"]
     if part["part"] == "standardised":
-        quantile, horizon = (factor(rules[f"cva_standardised.{name}"]) for name in ("quantile", "horizon"))
         yield Step(
             label,
             say("quantile × √horizon × √(systematic² + idiosyncratic²)"),
-            maths(f"{quantile} × √{horizon} × {_root(part)}"),
+            worked("{cva_standardised.quantile:f} × √{cva_standardised.horizon:f} × " + _ROOT, part, rules),
             value,
             article=rules.article("cva_standardised.quantile"),
             applied=notes(_index_note(part), _changed_in(rules, "cva_standardised")),
@@ -107,14 +107,9 @@ def _part(quarter: Quarter, part: Row) -> Iterator[Step]:
     elif part["part"] == "sa":
         yield from _sa(quarter, part)
     else:
-        key = "cva.simplified_multiplier"
-        filled = maths(f"{factor(rules[key])} × {amount(part['rwa'])} × {percent(rules['risk_weight.capital_ratio'])}")
+        filled = worked("{cva.simplified_multiplier:f} × {rwa} × {risk_weight.capital_ratio:%}", part, rules)
         formula = say("multiplier × RWA of the sets in scope × capital ratio")
-        yield Step(label, formula, filled, value).under(rules, key)
-
-
-def _root(part: Row) -> str:
-    return maths(f"√({amount(part['systematic'])}² + {amount(part['idiosyncratic'])}²)")
+        yield Step(label, formula, filled, value).under(rules, "cva.simplified_multiplier")
 
 
 def _index_note(part: Row) -> str:
@@ -123,17 +118,17 @@ def _index_note(part: Row) -> str:
 
 
 def _basic(rules: Rulebook, part: Row) -> Iterator[Step]:
-    scalar, beta = factor(rules["ba_cva.discount_scalar"]), factor(rules["ba_cva.beta"])
-    step, reduced = partial(Step, article=rules.article("ba_cva.correlation")), amount(part["k_reduced"])
+    step, root = partial(Step, article=rules.article("ba_cva.correlation")), worked(_ROOT, part)
     if part["part"] == "ba_reduced":
-        yield step(say("K reduced"), "√((ρ Σ SCVA)² + (1 − ρ²) Σ SCVA²)", _root(part), part["k_reduced"])
-        formula, filled = say("DS × K reduced"), f"{scalar} × {reduced}"
+        yield step(say("K reduced"), "√((ρ Σ SCVA)² + (1 − ρ²) Σ SCVA²)", root, part["k_reduced"])
+        formula, scaled = say("DS × K reduced"), "{k_reduced}"
     else:
         hedged = "√((ρ Σ (SCVA − SNH) − IH)² + (1 − ρ²) Σ (SCVA − SNH)² + Σ HMA)"
-        yield step(say("K hedged"), hedged, _root(part), part["k_hedged"], applied=_index_note(part))
+        yield step(say("K hedged"), hedged, root, part["k_hedged"], applied=_index_note(part))
         formula = say("DS × (β × K reduced + (1 − β) × K hedged)")
-        filled = f"{scalar} × ({beta} × {reduced} + (1 − {beta}) × {amount(part['k_hedged'])})"
-    yield step(CVA_METHODS[part["part"]], formula, maths(filled), part["charge"], applied=_changed_in(rules, "ba_cva"))
+        scaled = "({ba_cva.beta:f} × {k_reduced} + (1 − {ba_cva.beta:f}) × {k_hedged})"
+    filled = worked("{ba_cva.discount_scalar:f} × " + scaled, part, rules)
+    yield step(CVA_METHODS[part["part"]], formula, filled, part["charge"], applied=_changed_in(rules, "ba_cva"))
 
 
 def _changed_in(rules: Rulebook, topic: str) -> str:
@@ -162,7 +157,7 @@ def _advanced(quarter: Quarter, part: Row) -> Iterator[Step]:
         yield Step(
             say("Requirement for {var}", var=var.label),
             say("max(latest, multiplier × average)"),
-            maths(f"max({amount(line['latest'])}, {factor(line['multiplier'])} × {amount(line['average'])})"),
+            worked("max({latest}, {multiplier:f} × {average})", line),
             line["charge"],
             article=rules.article("cva_advanced.average_days"),
             applied=notes(
@@ -201,39 +196,34 @@ def _weighted_exposure(rules: Rulebook, line: Row) -> Iterator[Step]:
         yield Step(
             say("Weighted net exposure"),
             say("weight × (Σ M × discounted EAD − Σ M × discounted hedge notional)"),
-            maths(
-                f"{percent(line['weight'])} × ({amount(line['maturity_exposure'])} − {amount(line['maturity_hedge'])})"
-            ),
+            worked("{weight:%} × ({maturity_exposure} − {maturity_hedge})", line),
             line["weighted_net"],
             article=rules.article("cva_standardised.weights"),
         )
     if is_known(line["scva"]):
-        filled = maths(
-            f"{percent(line['weight'])} × {amount(line['maturity_exposure'])} / {factor(rules['ba_cva.alpha'])}"
-        )
+        filled = worked("{weight:%} × {maturity_exposure} / {ba_cva.alpha:f}", line, rules)
         article = rules.article("ba_cva.alpha")
         yield Step("SCVA", say("weight × Σ M × discounted EAD / α"), filled, line["scva"], article=article)
     if is_known(line["snh"]):
-        filled = maths(f"{amount(line['scva'])} − {amount(line['snh'])}")
-        yield Step(say("After single-name hedges"), "SCVA − SNH", filled, line["weighted_net"])
+        yield Step(say("After single-name hedges"), "SCVA − SNH", worked("{scva} − {snh}", line), line["weighted_net"])
 
 
 def _contribution(quarter: Quarter, part: Row, line: Row) -> tuple[str, str]:
     """How the counterparty's share of the part comes about, in words and with numbers."""
     rules, whole = quarter.rules, say("its part of {charge}", charge=amount(part["charge"]))
     if part["part"] == "ba_reduced" and part["k_reduced"]:
-        rho, scva = factor(rules["ba_cva.correlation"]), amount(line["scva"])
-        inner = f"({rho} × {amount(part['systematic'])} + (1 − {rho}²) × {scva})"
-        filled = maths(f"{factor(rules['ba_cva.discount_scalar'])} × {scva} × {inner} / {amount(part['k_reduced'])}")
+        inner = "({ba_cva.correlation:f} × {systematic} + (1 − {ba_cva.correlation:f}²) × {scva})"
+        terms = {**part, "scva": line["scva"]}
+        filled = worked("{ba_cva.discount_scalar:f} × {scva} × " + inner + " / {k_reduced}", terms, rules)
         return say("DS × SCVA × (ρ × systematic + (1 − ρ²) × SCVA) / K reduced"), filled
     if part["part"] == "advanced":
-        terms = [
+        shares = [
             f"{amount(each['charge'])} × {amount(line[column])} / {amount(each['latest'])}"
             for each, column in zip(quarter.results["cva_var"].to_dict("records"), ("var", "stressed_var"), strict=True)
             if each["latest"]
         ]
         formula = say("each requirement × its loss in that figure's scenario / the figure")
-        return formula, maths(" + ".join(terms)) or whole
+        return formula, maths(" + ".join(shares)) or whole
     formulas = {
         "sa": say("the marginal effect of its own spread, plus a share by EAD of the other risk factors'"),
         "simplified": say("the charge × its share of the RWA in scope"),

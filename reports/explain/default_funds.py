@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculations.language import say, together
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
-from reports.explain.model import Row, Step, amount, factor, notes, percent
+from reports.explain.model import Row, Step, amount, factor, notes, percent, worked
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -20,7 +20,7 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
             yield Step(
                 say("{fund}: capped", fund=title),
                 say("min(capital, its share of what the CCP would cost if it did not qualify)"),
-                maths(f"min({amount(fund['k_uncapped'])}, {amount(fund['cap'])})"),
+                worked("min({k_uncapped}, {cap})", fund),
                 fund["k_default_fund"],
                 article=rules.article("default_fund.capped"),
             )

@@ -10,7 +10,7 @@ from calculations.language import say
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
 from reports.explain import financing
-from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, is_stated, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, factor, is_known, is_stated, notes, percent, worked
 from reports.explain.saccr import hedging_set_steps, trade_steps, unit_steps
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
@@ -94,11 +94,11 @@ def _netting_set(quarter: Quarter, row: Row) -> Iterator[Step]:
         formula, filled = say("Σ M × EAD / Σ EAD, over the groups measured apart"), say("see below")
         applied = say("Capital takes each group's own M.")
     else:
-        formula, filled = say("max(floor, notional-weighted maturity)"), factor(row["weighted_maturity"])
+        formula, life = say("max(floor, notional-weighted maturity)"), "{weighted_maturity:f}"
         if method == "imm":
             formula = say("max(floor, min(effective maturity, longest contract))")
-            filled = f"min({factor(row['effective_maturity'])}, {factor(row['longest_maturity'])})"
-        filled = maths(f"max({factor(floor)}, {filled})")
+            life = "min({effective_maturity:f}, {longest_maturity:f})"
+        filled = worked("max({imm.maturity_floor:f}, " + life + ")", row, rules)
         applied = notes(row["maturity"] == floor and say("The floor applies."), changed(rules, "imm.maturity_floor"))
     yield Step(say("Maturity for CVA capital"), formula, filled, row["maturity"], Unit.YEARS, article, applied)
 
@@ -144,42 +144,29 @@ def _imm(quarter: Quarter, row: Row) -> Iterator[Step]:
 
 def _cem(rules: Rulebook, unit: Row) -> Iterator[Step]:
     article, share = rules.article("cem.netted_share"), rules["cem.netted_share"]
-    value, gross = amount(unit["mtm"]), unit["gross_positive_mtm"]
-    yield Step(
-        say("Replacement cost"),
-        maths("max(V − C, 0)"),
-        maths(f"max({value} − {amount(unit['cem_collateral'])}, 0)"),
-        unit["cem_rc"],
-        article=article,
+    filled = worked("max({mtm} − {cem_collateral}, 0)", unit)
+    yield Step(say("Replacement cost"), maths("max(V − C, 0)"), filled, unit["cem_rc"], article=article)
+    formula, filled = maths("max(V, 0) / Σ max(Vᵢ, 0)"), worked("max({mtm}, 0) / {gross_positive_mtm}", unit)
+    applied = notes(
+        unit["gross_positive_mtm"] == 0 and say("No trade has a positive value, so the prudent reading applies.")
     )
-    yield Step(
-        say("Net-to-gross ratio"),
-        maths("max(V, 0) / Σ max(Vᵢ, 0)"),
-        maths(f"max({value}, 0) / {amount(gross)}"),
-        unit["ngr"],
-        Unit.FACTOR,
-        article,
-        notes(gross == 0 and say("No trade has a positive value, so the prudent reading applies.")),
-    )
-    weights = maths(f"{factor(1 - share)} + {factor(share)}")
-    yield Step(
-        say("Net add-on"),
-        say("({weights} × NGR) × gross add-on", weights=weights),
-        maths(f"({weights} × {factor(unit['ngr'])}) × {amount(unit['cem_gross_addon'])}"),
-        unit["cem_net_addon"],
-    ).under(rules, "cem.netted_share")
-    filled = maths(f"{amount(unit['cem_rc'])} + {amount(unit['cem_net_addon'])}")
+    yield Step(say("Net-to-gross ratio"), formula, filled, unit["ngr"], Unit.FACTOR, article, applied)
+    weights = f"{factor(1 - share)} + {factor(share)}"
+    formula = say("({weights} × NGR) × gross add-on", weights=maths(weights))
+    filled = worked("(" + weights + " × {ngr:f}) × {cem_gross_addon}", unit)
+    yield Step(say("Net add-on"), formula, filled, unit["cem_net_addon"]).under(rules, "cem.netted_share")
+    filled = worked("{cem_rc} + {cem_net_addon}", unit)
     yield Step(say("EAD, CEM"), say("replacement cost + net add-on"), filled, unit["ead_cem"], article=article)
 
 
 def _simplified(rules: Rulebook, unit: Row) -> Iterator[Step]:
     alpha, ead = rules["saccr.alpha"], unit["ead_simplified_saccr"]
     capped = ead != alpha * (unit["simplified_rc"] + unit["simplified_pfe"])
-    filled = f"{factor(alpha)} × ({amount(unit['simplified_rc'])} + {amount(unit['simplified_pfe'])})"
+    filled = worked("{saccr.alpha:f} × ({simplified_rc} + {simplified_pfe})", unit, rules)
     yield Step(
         say("EAD, simplified SA-CCR"),
         say("min(α × (RC + PFE), cap)") if capped else "α × (RC + PFE)",
-        maths(f"min({filled}, {amount(ead)})" if capped else filled),
+        maths(f"min({filled}, {amount(ead)})") if capped else filled,
         ead,
         article="CRR Art. 281",
         applied=notes(
@@ -193,7 +180,7 @@ def _oem(rules: Rulebook, unit: Row) -> Iterator[Step]:
     formula, filled, keys = say("Σ notional × factor"), amount(unit["oem_pfe"]), ["oem.old_factors"]
     if rules["oem.revised"]:
         formula, keys = say("α × (RC + Σ notional × factor)"), ["saccr.alpha", "oem.factors"]
-        filled = maths(f"{factor(rules['saccr.alpha'])} × ({amount(unit['oem_rc'])} + {filled})")
+        filled = worked("{saccr.alpha:f} × ({oem_rc} + {oem_pfe})", unit, rules)
     article, applied = rules.article("oem.revised"), changed(rules, *keys)
     yield Step(say("EAD, original exposure"), formula, filled, unit["ead_oem"], article=article, applied=applied)
 
@@ -202,7 +189,7 @@ def _sm(rules: Rulebook, unit: Row) -> Iterator[Step]:
     yield Step(
         say("EAD, old standardised method"),
         say("β × max(V − C, Σ |net risk position| × multiplier)"),
-        maths(f"{factor(rules['sm.beta'])} × max({amount(unit['sm_net_value'])}, {amount(unit['sm_addon'])})"),
+        worked("{sm.beta:f} × max({sm_net_value}, {sm_addon})", unit, rules),
         unit["ead_sm"],
     ).under(rules, "sm.beta", "sm.multipliers")
 

@@ -9,7 +9,7 @@ from calculations.language import say
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
 from reports.explain.capital_units import for_each
-from reports.explain.model import Row, Step, added, amount, changed, factor, notes
+from reports.explain.model import Row, Step, added, amount, changed, factor, notes, worked
 from reports.quarter import Quarter
 from reports.quarter.lookup import largest_first, matching
 
@@ -63,13 +63,10 @@ def _unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
         article=article,
         applied=changed(rules, "haircuts.currency"),
     )
-    given, received, *adjustments = (
-        amount(unit[name]) for name in ("given", "received", "security_adjustment", "currency_adjustment")
-    )
     yield Step(
         say("E*, securities financing"),
         say("max(given − received + for securities + for currencies, 0)"),
-        maths(f"max({given} − {received} + {' + '.join(adjustments)}, 0)"),
+        worked("max({given} − {received} + {security_adjustment} + {currency_adjustment}, 0)", unit),
         unit["adjusted_exposure"],
         article=article,
         applied=notes(unit["adjusted_exposure"] == 0 and say("What is received covers it, after haircuts.")),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calculations.catalog.schema import Unit
 from calculations.language import known, say, together
 from reports.document.maths import maths
-from reports.explain.model import Row, Step, added, amount, changed, is_known, is_stated, notes, percent
+from reports.explain.model import Row, Step, added, amount, changed, is_known, is_stated, notes, percent, worked
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching, records_matching
 from reports.quarter.words import KINDS
@@ -64,11 +64,10 @@ def _level_3(quarter: Quarter, row: Row) -> Iterator[Step]:
 
 def _offsetting(quarter: Quarter, row: Row) -> Iterator[Step]:
     for side in records_matching(quarter.results["offsetting_sets"], netting_set=row["netting_set"]):
-        terms = (side[name] for name in ("gross", "offset", "instruments", "cash_collateral", "other_collateral"))
         yield Step(
             together([_NET_AMOUNTS[side["side"]], KINDS[side["kind"]]], ": "),
             say("gross − offset − instruments not offset − cash collateral − other collateral"),
-            maths(" − ".join(map(amount, terms))),
+            worked("{gross} − {offset} − {instruments} − {cash_collateral} − {other_collateral}", side),
             side["net"],
             article="IFRS 7.13C",
         )
@@ -140,7 +139,7 @@ def _counterparty(quarter: Quarter, row: Row) -> Iterator[Step]:
         parts = added(sets["cva"].dropna()) if len(sets) <= _TERMS_SHOWN else say("{count:,} sets", count=len(sets))
         yield Step("CVA", say("Σ CVA of its netting sets"), parts, row["cva"])
     if is_known(row["limit_use"]):
-        filled = maths(f"{amount(row['peak_exposure'])} / {amount(row['limit'])}")
+        filled = worked("{peak_exposure} / {limit}", row)
         applied = notes(row["limit_status"] == "breached" and say("The limit is breached."))
         yield Step(
             say("Limit use"), say("peak exposure / limit"), filled, row["limit_use"], Unit.PERCENT, applied=applied

@@ -41,7 +41,7 @@ def explain(quarter: Quarter, level: str, key: str) -> Explanation:
         "trade": _trade,
         "backtest": _backtest,
     }
-    return finders[level](quarter, key)
+    return replace(finders[level](quarter, key), level=level, key=key)
 
 
 def _steps(quarter: Quarter, level: str, row: Row) -> list[Step]:
@@ -100,7 +100,7 @@ def _measure(quarter: Quarter, key: str) -> Explanation:
             filled = say_counted(len(rows), "{count:,} row below", "{count:,} rows below")
         blocks = _with_rows(_table(quarter, made_of.table, rows, made_of.columns, *summed))
     steps = steps or [Step(field.label, formula, filled, value, field.unit)]
-    return Explanation("measure", key, field.label, steps=steps, blocks=blocks)
+    return Explanation(field.label, steps=steps, blocks=blocks)
 
 
 def _counterparty(quarter: Quarter, key: str) -> Explanation:
@@ -108,8 +108,6 @@ def _counterparty(quarter: Quarter, key: str) -> Explanation:
     sets = _largest_first(matching(quarter.results["netting_sets"], counterparty=key), "ead")
     sets = sets if row["sfts"] > 0 else sets.assign(sfts=float("nan"))
     return Explanation(
-        "counterparty",
-        key,
         f"{key} {row['name']}".strip(),
         trail=[_TOP],
         steps=_steps(quarter, "counterparty", row),
@@ -135,8 +133,6 @@ def _netting_set(quarter: Quarter, key: str) -> Explanation:
     apart += ["kind", "sfts"] if row["sfts"] > 0 else []
     unit_columns = ("lone_trade", *apart, "trades", "mtm", "rc", "addon", "ead_saccr", "ead_cem", "ead", "maturity")
     return Explanation(
-        "netting_set",
-        key,
         say("Netting set {name}", name=key),
         trail=_above(row, "counterparty"),
         steps=_steps(quarter, "netting_set", row),
@@ -175,8 +171,6 @@ def _sft(quarter: Quarter, key: str) -> Explanation:
     row, legs = _one(quarter, "sfts", trade_id=key), matching(quarter.results["sft_legs"], trade_id=key)
     columns = ("leg", "security", "asset", "currency", "market_value", "counted", "haircut")
     return Explanation(
-        "trade",
-        key,
         together([term(row["product"]), key]),
         trail=_above(row, "counterparty", "netting_set"),
         steps=list(financing.transaction_steps(quarter, row)),
@@ -194,8 +188,6 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
     components = matching(results["hedging_components"], **place)
     parent = _one(quarter, "netting_sets", netting_set=row["netting_set"])
     return Explanation(
-        "hedging_set",
-        key,
         say("Hedging set {name}", name=row["hedging_set"]),
         trail=_above(parent, "counterparty", "netting_set"),
         steps=_steps(quarter, "hedging_set", row | {"components": components}),
@@ -209,16 +201,13 @@ def _hedging_set(quarter: Quarter, key: str) -> Explanation:
 
 def _members(quarter: Quarter, table: str, hedging_set: Row, terms: Sequence[str] = ()) -> Table:
     """The positions in a hedging set."""
-    columns = ("trade_id", "component", *terms, *_POSITION_COLUMNS)
+    results, columns = quarter.results, ("trade_id", "component", *terms, *_POSITION_COLUMNS)
+    key, own = hedging_set["netting_set"], hedging_set["lone_trade"]
     wanted = {name: hedging_set[name] for name in ("netting_set", "asset_class", "hedging_set")}
-    rows = matching(quarter.results[table], columns, **wanted)
-    lone = matching(quarter.results["netting_units"], netting_set=hedging_set["netting_set"])["lone_trade"]
-    inside = (
-        rows["trade_id"] == hedging_set["lone_trade"] if hedging_set["lone_trade"] else ~rows["trade_id"].isin(lone)
-    )
-    parted = matching(
-        quarter.results["trades"], ["trade_id"], netting_set=wanted["netting_set"], part=hedging_set["part"]
-    )
+    rows = matching(results[table], columns, **wanted)
+    lone = matching(results["netting_units"], netting_set=key)["lone_trade"]
+    inside = rows["trade_id"] == own if own else ~rows["trade_id"].isin(lone)
+    parted = matching(results["trades"], ["trade_id"], netting_set=key, part=hedging_set["part"])
     inside &= is_among(rows["trade_id"], parted["trade_id"])
     return _table(quarter, table, _largest_first(rows, "risk_position", inside), columns)
 
@@ -227,14 +216,11 @@ def _trade(quarter: Quarter, key: str) -> Explanation:
     if not len(positions_of(quarter.results["trades"], "trade_id", key)):
         return _sft(quarter, key)
     results, row = quarter.results, _one(quarter, "trades", trade_id=key)
-    homes = matching(
-        results["hedging_sets"], **{name: row[name] for name in ("netting_set", "part", "asset_class", "hedging_set")}
-    )
+    place = {name: row[name] for name in ("netting_set", "part", "asset_class", "hedging_set")}
+    homes = matching(results["hedging_sets"], **place)
     homes = homes[homes["lone_trade"].isin((key, ""))].tail(1)
     further = matching(results["further_positions"], trade_id=key)
     return Explanation(
-        "trade",
-        key,
         say("Trade {trade_id}", trade_id=key),
         trail=[
             *_above(row, "counterparty", "netting_set"),
@@ -264,6 +250,4 @@ def _backtest(quarter: Quarter, key: str) -> Explanation:
         for row in records_matching(quarter.results["netting_sets"], netting_set=subject):
             trail = _above(row, "counterparty", "netting_set")
     title = say("Back-test of {subject} over {days:g} business days", subject=subject, days=test["horizon_days"])
-    return Explanation(
-        "backtest", key, title, trail, list(backtests.steps(quarter, test)), _with_rows(*blocks), sources
-    )
+    return Explanation(title, trail, list(backtests.steps(quarter, test)), _with_rows(*blocks), sources)

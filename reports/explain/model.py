@@ -1,5 +1,6 @@
 """What the explanation of a figure consists of."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -19,8 +20,8 @@ from reports.quarter.lookup import matching
 
 Row = Mapping[str, Any]
 
-LEVELS = ("measure", "counterparty", "netting_set", "hedging_set", "trade", "backtest")
 HEDGING_SET_KEY = "hedging_set_key"  # a column, never shown, that holds the key of each row's hedging set
+_PLACE = re.compile(r"\{([\w.]+)(?::([%f]))?\}")
 
 
 @dataclass(frozen=True)
@@ -62,13 +63,13 @@ class Source:
 
 @dataclass(frozen=True)
 class Explanation:
-    level: str
-    key: str
     title: str
     trail: Sequence[Link] = ()  # the levels above, from the top
     steps: Sequence[Step] = ()
     blocks: Sequence[Table] = ()  # the level below, with all its rows
     sources: Sequence[Source] = ()
+    level: str = ""  # as `explain` was asked, like the key
+    key: str = ""
 
 
 def amount(value: float) -> str:
@@ -85,6 +86,19 @@ def factor(value: float) -> str:
 
 def percent(value: float) -> str:
     return format_value(value, Unit.PERCENT)
+
+
+def worked(formula: str, row: Row, rules: Rulebook | None = None) -> str:
+    """A formula without words, with its numbers: `{ead}` is an amount, `{weight:%}` a percentage, `{ngr:f}` a factor.
+
+    Each names a column of the row or, like `{saccr.alpha:f}`, a parameter of the rules.
+    """
+
+    def number(place: re.Match[str]) -> str:
+        name, shown = place[1], {None: amount, "%": percent, "f": factor}[place[2]]
+        return shown(rules[name] if rules and "." in name else row[name])
+
+    return maths(_PLACE.sub(number, formula))
 
 
 def added(amounts: Iterable[float]) -> str:

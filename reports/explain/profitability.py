@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from calculations.catalog.schema import Unit
 from calculations.language import say
-from reports.document.maths import maths
-from reports.explain.model import Row, Step, amount, factor, is_known, notes
+from reports.explain.model import Row, Step, is_known, notes, worked
 from reports.quarter import Quarter
 from reports.quarter.lookup import records_matching
 
@@ -24,11 +23,11 @@ def steps(quarter: Quarter, level: str, row: Row) -> Iterator[Step]:
 
 
 def _returns(row: Row) -> Iterator[Step]:
-    parts = maths(" − ".join(amount(row[name]) for name in ("income", "costs", "xva", "hedge_cost")))
+    parts = worked("{income} − {costs} − {xva} − {hedge_cost}", row)
     yield Step(say("Net income"), say("income − costs − XVA − hedge cost"), parts, row["net_income"])
-    filled = maths(f"{amount(row['net_income'])} / {amount(row['capital'])}")
+    filled = worked("{net_income} / {capital}", row)
     blank = notes(not is_known(row["roe"]) and say("It uses no capital, so it has no ROE."))
     yield Step("ROE", say("net income / (K_CCR + K_CVA)"), filled, row["roe"], Unit.PERCENT, applied=blank)
     if is_known(row["annual_roe"]):
-        filled = maths(f"{factor(row['roe'])} / {factor(row['life'])}")
+        filled = worked("{roe:f} / {life:f}", row)
         yield Step(say("ROE a year"), say("ROE / notional-weighted years"), filled, row["annual_roe"], Unit.PERCENT)

@@ -8,7 +8,7 @@ from calculations.overrides.labels import label
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
 from reports.explain.capital_units import for_each, summed, units_of
-from reports.explain.model import Row, Step, amount, changed, factor, is_known, is_stated, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, is_known, is_stated, notes, percent, worked
 from reports.quarter import Quarter
 from reports.quarter.labels import in_column
 from reports.quarter.lookup import matching, records_matching
@@ -26,7 +26,7 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     yield Step(
         say("Exposure value"),
         say("max(EAD − incurred CVA, 0)"),
-        maths(f"max({amount(row['ead'])} − {amount(row['incurred_cva'])}, 0)"),
+        worked("max({ead} − {incurred_cva}, 0)", row),
         row["exposure_value"],
         article="CRR Art. 273(6)",
         applied=notes(
@@ -41,7 +41,7 @@ def counterparty_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
         yield _supporting_factor(quarter, row)
     yield _standardised(rules, row, together(described, ", "))
     if is_known(row["irb_pd"]):
-        yield from _irb(rules, row)
+        yield from _in_default(rules, row) if is_known(row["irb_elbe"]) else _irb(rules, row)
     stated = is_stated(quarter, "risk_weight", row["counterparty"])
     yield _rwa(row, notes(stated and say("An override replaces the calculated weight.")))
     yield _requirement(rules, row["rwa"], row["k_ccr"])
@@ -155,67 +155,55 @@ def _standardised(rules: Rulebook, row: Row, described: str) -> Step:
 
 
 def _irb(rules: Rulebook, row: Row) -> Iterator[Step]:
-    pd, lgd, correlation = percent(row["irb_pd"]), percent(row["irb_lgd"]), factor(row["irb_correlation"])
-    confidence = percent(rules["irb.confidence"])
-    if is_known(row["irb_elbe"]):
-        yield from _in_default(rules, row)
-        return
     own, foundation = say("The LGD is the own estimate, after its floor."), say("The LGD is the foundation one.")
+    stressed = "Φ((Φ⁻¹({irb_pd:%}) + √{irb_correlation:f} × Φ⁻¹({irb.confidence:%})) / √(1 − {irb_correlation:f}))"
+    keys = ("confidence", "correlation", "size_adjustment", "pd_floor", "lgd_floor", "foundation_lgd")
     yield Step(
         say("IRB unexpected loss"),
         say("LGD × (Φ((Φ⁻¹(PD) + √R × Φ⁻¹(confidence)) / √(1 − R)) − PD)"),
-        maths(f"{lgd} × (Φ((Φ⁻¹({pd}) + √{correlation} × Φ⁻¹({confidence})) / √(1 − {correlation})) − {pd})"),
+        worked("{irb_lgd:%} × (" + stressed + " − {irb_pd:%})", row, rules),
         row["irb_capital"],
         Unit.PERCENT,
         rules.article("irb.correlation"),
         notes(
             is_known(row["irb_own_lgd"]) and (own if row["irb_own_lgd"] else foundation),
-            changed(
-                rules,
-                "irb.confidence",
-                "irb.correlation",
-                "irb.size_adjustment",
-                "irb.pd_floor",
-                "irb.lgd_floor",
-                "irb.foundation_lgd",
-            ),
+            changed(rules, *(f"irb.{key}" for key in keys)),
         ),
     )
-    value, jump = amount(row["irb_exposure"]), row["irb_wrong_way_exposure"]
-    filled = f"{pd} × {lgd} × {value}"
-    if jump > 0:
-        wrong_way = f"{percent(rules['irb.wrong_way_lgd'])} × {amount(jump)}"
-        filled = f"{pd} × ({lgd} × ({value} − {amount(jump)}) + {wrong_way})"
+    jump = row["irb_wrong_way_exposure"] > 0
+    loss = _loss(rules, row, "{irb_lgd:%}")
     yield Step(
         say("Expected loss"),
         say("PD × LGD × exposure value under IRB"),
-        maths(filled),
+        maths(f"{percent(row['irb_pd'])} × " + (f"({loss})" if jump else loss)),
         row["expected_loss"],
         article="CRR Art. 158(5)",
-        applied=notes(jump > 0 and say("Specific wrong-way risk has its own LGD.")),
+        applied=notes(jump and say("Specific wrong-way risk has its own LGD.")),
     )
 
 
 def _in_default(rules: Rulebook, row: Row) -> Iterator[Step]:
-    best, value, jump = percent(row["irb_elbe"]), amount(row["irb_exposure"]), amount(row["irb_wrong_way_exposure"])
     yield Step(
         say("IRB unexpected loss"),
         say("in default, max(LGD − best estimate of expected loss, 0)"),
-        maths(f"max({percent(row['irb_lgd'])} − {best}, 0)"),
+        worked("max({irb_lgd:%} − {irb_elbe:%}, 0)", row),
         row["irb_capital"],
         Unit.PERCENT,
         "CRR Art. 153(1)(ii)",
         notes(not row["irb_own_lgd"] and say("On the foundation LGD, the whole loss is expected.")),
     )
-    filled = f"{best} × {value}"
-    if row["irb_wrong_way_exposure"] > 0:
-        filled = f"{best} × ({value} − {jump}) + {percent(rules['irb.wrong_way_lgd'])} × {jump}"
-    formula = say("best estimate × exposure value under IRB")
-    yield Step(say("Expected loss"), formula, maths(filled), row["expected_loss"], article="CRR Art. 158(5)")
+    formula, filled = say("best estimate × exposure value under IRB"), _loss(rules, row, "{irb_elbe:%}")
+    yield Step(say("Expected loss"), formula, filled, row["expected_loss"], article="CRR Art. 158(5)")
+
+
+def _loss(rules: Rulebook, row: Row, rate: str) -> str:
+    """That rate of the exposure value, but for the part that has specific wrong-way risk."""
+    apart = " × ({irb_exposure} − {irb_wrong_way_exposure}) + {irb.wrong_way_lgd:%} × {irb_wrong_way_exposure}"
+    return worked(rate + (apart if row["irb_wrong_way_exposure"] > 0 else " × {irb_exposure}"), row, rules)
 
 
 def _rwa(row: Row, applied: str = "") -> Step:
-    filled = maths(f"{amount(row['exposure_value'])} × {percent(row['risk_weight'])}")
+    filled = worked("{exposure_value} × {risk_weight:%}", row)
     return Step(
         say("Risk-weighted assets"), say("exposure value × the filed risk weight"), filled, row["rwa"], applied=applied
     )

@@ -8,7 +8,7 @@ from calculations.exposure.saccr.addons import BUCKETS
 from calculations.language import say
 from calculations.rulebooks import Rulebook
 from reports.document.maths import maths
-from reports.explain.model import Row, Step, amount, changed, factor, is_known, notes, percent
+from reports.explain.model import Row, Step, amount, changed, factor, is_known, notes, worked
 from reports.quarter import Quarter
 from reports.quarter.lookup import matching
 
@@ -16,16 +16,14 @@ MOST_TERMS = 6  # a longer sum is left to the table below it
 
 
 def unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
-    value, collateral = amount(unit["mtm"]), amount(unit["collateral"])
     if unit["shared_agreement"]:
         formula, filled = say("its share of max(Σ V⁺ − C⁺, 0) + max(Σ V⁻ − C⁻, 0) over the agreement's sets"), ""
     elif unit["margined"]:
         formula = maths("max(V − C, TH + MTA − NICA, 0)")
-        uncalled = f"{amount(unit['threshold'])} + {amount(unit['mta'])} − {amount(unit['nica'])}"
-        filled = f"max({value} − {collateral}, {uncalled}, 0)"
+        filled = worked("max({mtm} − {collateral}, {threshold} + {mta} − {nica}, 0)", unit)
     else:
-        formula, filled = maths("max(V − C, 0)"), f"max({value} − {collateral}, 0)"
-    yield Step(say("Replacement cost"), formula, maths(filled), unit["rc"], article="CRR Art. 275; CRE52.10-18")
+        formula, filled = maths("max(V − C, 0)"), worked("max({mtm} − {collateral}, 0)", unit)
+    yield Step(say("Replacement cost"), formula, filled, unit["rc"], article="CRR Art. 275; CRE52.10-18")
     period = unit["margined"] and say("The margin period of risk is {days:g} business days.", days=unit["mpor_days"])
     yield Step(
         say("Add-on"),
@@ -50,33 +48,23 @@ def unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
         unit["multiplier"],
         Unit.FACTOR,
     ).under(rules, "saccr.multiplier_floor")
-    alpha, article = factor(rules["saccr.alpha"]), rules.article("saccr.alpha")
-
-    def exposure(suffix: str) -> str:
-        rc, multiplier, addon = (unit[f"{name}{suffix}"] for name in ("rc", "multiplier", "addon"))
-        return maths(f"{alpha} × ({amount(rc)} + {factor(multiplier)} × {amount(addon)})")
 
     formula = say("α × (RC + multiplier × add-on)")
     limited = is_known(unit["exposure_limit"])
     pooled = unit["shared_agreement"]
     has_cap = unit["margined"] and (unit["capped"] or not pooled)
     label = say("EAD before the cap") if has_cap or limited else say("EAD, SA-CCR")
-    yield Step(label, formula, exposure(""), unit["ead_saccr_uncapped"]).under(rules, "saccr.alpha")
+    filled = worked("{saccr.alpha:f} × ({rc} + {multiplier:f} × {addon})", unit, rules)
+    yield Step(label, formula, filled, unit["ead_saccr_uncapped"]).under(rules, "saccr.alpha")
     if has_cap:
-        yield Step(
-            say("EAD, were it unmargined"),
-            formula,
-            exposure("_unmargined"),
-            unit["ead_saccr_unmargined"],
-            article=article,
-        )
+        label, article = say("EAD, were it unmargined"), rules.article("saccr.alpha")
+        shape = "{saccr.alpha:f} × ({rc_unmargined} + {multiplier_unmargined:f} × {addon_unmargined})"
+        yield Step(label, formula, worked(shape, unit, rules), unit["ead_saccr_unmargined"], article=article)
     if has_cap or limited:
         cap = unit["exposure_limit"] if limited else unit["ead_saccr_unmargined"]
         formula = say("min(EAD, what a sold trade can still lose)") if limited else say("min(margined, unmargined)")
-        filled, result = (
-            f"min({amount(unit['ead_saccr_uncapped'])}, {amount(cap)})",
-            min(unit["ead_saccr_uncapped"], cap),
-        )
+        uncapped = unit["ead_saccr_uncapped"]
+        filled, result = f"min({amount(uncapped)}, {amount(cap)})", min(uncapped, cap)
         if pooled:
             formula, filled, result = say("unmargined, which is the lower over the agreement's sets"), amount(cap), cap
         yield Step(
@@ -85,7 +73,7 @@ def unit_steps(rules: Rulebook, unit: Row) -> Iterator[Step]:
             maths(filled),
             result,
             article=rules.article("saccr.sold_options" if limited else "saccr.cap_counts_variation_margin"),
-            applied=notes((pooled or cap < unit["ead_saccr_uncapped"]) and say("The cap binds.")),
+            applied=notes((pooled or cap < uncapped) and say("The cap binds.")),
         )
 
 
@@ -98,7 +86,7 @@ def hedging_set_steps(rules: Rulebook, row: Row) -> Iterator[Step]:
         yield Step(
             "A, " + name,
             say("supervisory factor × Σ risk positions"),
-            maths(f"{percent(part['supervisory_factor'])} × {amount(part['effective_notional'])}"),
+            worked("{supervisory_factor:%} × {effective_notional}", part),
             part["addon"],
         ).under(rules, "saccr.supervisory_factor", "saccr.credit_factor")
     addons = dict(zip(components["component"], map(amount, components["addon"]), strict=True))
@@ -115,9 +103,7 @@ def hedging_set_steps(rules: Rulebook, row: Row) -> Iterator[Step]:
         formula = "√((Σ ρ × A)² + Σ (1 − ρ²) × A²)"
         filled = say("the root over the {count:,} rows below", count=len(components))
         if len(components) <= MOST_TERMS:
-            terms = [
-                (factor(rho), amount(a)) for rho, a in zip(components["correlation"], components["addon"], strict=True)
-            ]
+            terms = list(zip(map(factor, components["correlation"]), map(amount, components["addon"]), strict=True))
             systematic = " + ".join(f"{rho} × {a}" for rho, a in terms)
             filled = maths(f"√(({systematic})² + " + " + ".join(f"(1 − {rho}²) × {a}²" for rho, a in terms) + ")")
     yield Step(
@@ -160,14 +146,9 @@ def trade_steps(quarter: Quarter, row: Row) -> Iterator[Step]:
     )
     yield from _delta(rules, row, terms)
     yield _maturity_factor(quarter, row)
-    filled = maths(f"{factor(row['delta'])} × {amount(row['adjusted_notional'])} × {factor(row['maturity_factor'])}")
-    yield Step(
-        say("Risk position"),
-        say("δ × adjusted notional × MF"),
-        filled,
-        row["risk_position"],
-        article="CRR Art. 279; CRE52.30",
-    )
+    formula = say("δ × adjusted notional × MF")
+    filled = worked("{delta:f} × {adjusted_notional} × {maturity_factor:f}", row)
+    yield Step(say("Risk position"), formula, filled, row["risk_position"], article="CRR Art. 279; CRE52.30")
 
 
 def _delta(rules: Rulebook, row: Row, terms: Row) -> Iterator[Step]:

@@ -3,7 +3,7 @@
 import re
 
 from calculations.corrections.reach import Reach, StoredRun, counterparties, trades, whole_book
-from calculations.quality.reading import has_old_fire_reading
+from calculations.quality.reference import has_old_fire_reading
 from calculations.rulebooks.rulebook import GROUPED_PERCENTAGE
 from calculations.rulebooks.selection import refused_parameters
 

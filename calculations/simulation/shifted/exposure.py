@@ -59,7 +59,8 @@ class _Unit:
         """By market, discounted: the means of the value less all collateral, and of its positive part."""
         net, terms, count = now.values(self.accounts, self.markets), self.calls.terms, len(self.markets)
         for margin_period, then in at_call.items():
-            self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
+            if margin_period in terms.margin_period:
+                self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
         if self.calls.balance.size:
             net -= self.calls.balance
         if len(net) > count:
@@ -108,8 +109,7 @@ def _units(markets: Sequence[Change], moves: Bools, sampler: Sampler) -> Iterato
     for unit, accounts in enumerate(members(plan.accounts.unit, len(plan.units))):
         chosen = np.flatnonzero(moves[accounts].any(axis=0))
         own = terms[(accounts[:, None] + len(moves) * chosen).ravel()]
-        calls = MarginCalls.of(own, sampler, margined=plan.accounts.margin_period.any())
-        yield _Unit(range(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], calls)
+        yield _Unit(range(accounts[0], accounts[-1] + 1), chosen, nica[chosen, unit], MarginCalls.of(own, sampler))
 
 
 def _differ(one: Columns, other: Columns) -> Bools:

@@ -61,7 +61,7 @@ def simulate(plan: Plan, assumptions: Assumptions, sampler: Sampler) -> Statisti
         np.zeros((len(plan.trades) * assumptions.allocates, len(times), 2)),
         np.zeros((2, len(units) * assumptions.allocates, len(times), BLOCKS)),
     )
-    calls, first = MarginCalls.of(accounts, sampler, margined=accounts.margin_period.any()), 0
+    calls, first = MarginCalls.of(accounts, sampler), 0
     while first < len(times) and (live := int((units.horizon[accounts.unit] > times[first]).sum())):
         width = min(_WINDOW_CELLS // (live * paths), _WINDOW_TRADES // len(plan.trades), _WINDOW_PATHS // paths)
         dates = slice(first, first := first + max(width, 1))

@@ -139,9 +139,9 @@ class MarginCalls:
     _batches: dict[tuple[int, float], list[_Batch]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, terms: MarginTerms, sampler: Sampler, *, margined: bool) -> "MarginCalls":
-        """From today's balances. Unless some account is `margined`, they take no room."""
-        balance = np.repeat(terms.variation_margin[:, None], sampler.paths * margined, 1)
+    def of(cls, terms: MarginTerms, sampler: Sampler) -> "MarginCalls":
+        """From today's balances. Unless some account is margined, they take no room."""
+        balance = np.repeat(terms.variation_margin[:, None], sampler.paths * terms.margin_period.any(), 1)
         return cls(terms, sampler, balance, np.zeros(balance.shape))
 
     def advance(self, step: int, margin_period: float, at_call: Floats, at_close_out: Floats) -> None:

@@ -6,7 +6,7 @@ import pytest
 from calculations.book.fire.fields import FIELDS
 from calculations.core.findings import Finding, Severity
 from calculations.engine import calculate
-from calculations.quality.reading import has_old_fire_reading
+from calculations.quality.reference import has_old_fire_reading
 from tests.calculations.book.support import errors_of, warnings
 from tests.calculations.book.test_fire import CASH, CSA, CUSTOMER, DAY, MASTER, cells, leg, read, swap
 from tests.support import ROOT, run_book
