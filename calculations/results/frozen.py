@@ -14,7 +14,7 @@ from calculations.catalog.schema import as_declared
 from calculations.methodology import FIRST_METHODOLOGY, METHODOLOGY
 from calculations.results import Results
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 FORMAT_FILE = "format.json"
 _SMALL_BYTES = 2**20  # such a file is read before threads have started
 

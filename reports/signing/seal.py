@@ -19,7 +19,7 @@ from reports.signing.errors import Broken
 from reports.signing.keys import KeyStore
 from reports.text import printable
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ from xvareg.audit.storage import sync_folder
 from xvareg.audit.verification import UNREADABLE
 from xvareg.operations import dump, sealed_keys, verification
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST, KEYS = "backup.json", "keys.sealed"
 # A session's key would log its holder in, and a failed sign-in's name may be a password typed in the wrong box.
 LEFT_OUT = ("django_session", "axes_")
