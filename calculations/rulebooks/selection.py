@@ -14,7 +14,7 @@ from calculations.language import say
 from calculations.rulebooks.ranges import is_out_of_order
 from calculations.rulebooks.rulebook import Parameter, Rulebook
 
-# A rulebook takes a parameter's variations in this order, so crr3 keeps whatever crr2 changed.
+# A rulebook takes a parameter's variations and dated changes in this order, so crr3 keeps whatever crr2 changed.
 LINEAGE = {
     "crr": ("crr",),
     "crr2": ("crr", "crr2"),
@@ -37,9 +37,9 @@ def _resolve(key: str, entry: dict[str, Any], name: str, as_of: date) -> Paramet
     merged = dict(entry)
     for ancestor in LINEAGE[name]:
         merged |= entry.get(ancestor, {})
-    for change in entry.get("changes", ()):
-        if name in change["rulebooks"] and change["from"] <= as_of:
-            merged |= change
+        for change in entry.get("changes", ()):
+            if ancestor in change["rulebooks"] and change["from"] <= as_of:
+                merged |= change
     return Parameter.read(key, merged)
 
 

@@ -35,6 +35,14 @@ def test_every_parameter_is_explained_and_cited(name):
         assert parameter.article or parameter.status == "reading" or key.startswith("rulebook."), key
 
 
+@pytest.mark.parametrize("parent", ["crr3", "basel"])
+def test_a_rulebook_that_varies_nothing_has_its_parents_dated_changes(parent, monkeypatch):
+    monkeypatch.setitem(LINEAGE, f"after_{parent}", (*LINEAGE[parent], f"after_{parent}"))
+    rules = load_rulebook(f"after_{parent}", TODAY)
+    assert rules["cva.clearing_thresholds"]["commodity"] == 4e9  # Delegated Regulation 2022/2310
+    assert rules.parameters == load_rulebook(parent, TODAY).parameters
+
+
 def test_a_patch_reaches_into_tables_and_is_marked():
     rules = load_rulebook("crr3", TODAY)
     patched = rules.patched({"saccr.supervisory_factor.fx": "5%", "saccr.credit_factor.6": 0.1, "saccr.alpha": "1.4"})
