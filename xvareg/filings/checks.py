@@ -85,7 +85,7 @@ def checks(*, run: Run) -> list[Check]:
         Check(
             "rulebook",
             say("The rulebook is one for filing"),
-            indicative if run.rulebook == "indicative" else [],
+            [] if quarter.rules["rulebook.for_filing"] else indicative,
             "approval",
         ),
         Check(
