@@ -25,10 +25,11 @@ def departed_trades(before: Book, now: Book) -> pd.DataFrame:
     # An option may lapse or be exercised at its expiry, whatever its underlying's end.
     exits = np.array([expiry_of(gone).years, gone["break_date"], last])
     due = np.where(exits > 0, exits, np.inf).min(axis=0)
-    rows = pd.DataFrame({"table": "trades", "key": gone["trade_id"], "value": due})[last > 0]
-    repaid = before["sfts"][positions(before["sfts"]["trade_id"], now["sfts"]["trade_id"]) < 0]
-    financing = pd.DataFrame({"table": "sfts", "key": repaid["trade_id"], "value": repaid["end"]})[repaid["end"] > 0]
-    return pd.concat([rows, financing], ignore_index=True).assign(measure="maturity")
+    rows = [pd.DataFrame({"table": "trades", "key": gone["trade_id"], "value": due})[last > 0]]
+    for table in (name for name in TRANSACTION_TABLES if name != "trades"):
+        left = before[table][positions(before[table]["trade_id"], now[table]["trade_id"]) < 0]
+        rows.append(pd.DataFrame({"table": table, "key": left["trade_id"], "value": left["end"]})[left["end"] > 0])
+    return pd.concat(rows, ignore_index=True).assign(measure="maturity")
 
 
 def compare_with_previous(calc: Calculation) -> None:
