@@ -40,7 +40,7 @@ class _Figures:
         self.units |= per_unit
         self.sets |= {name: set_means(self.calc, each) for name, each in per_unit.items()}
 
-    def weigh(self, suffix: str, weight: Floats) -> None:
+    def apply_weight(self, suffix: str, weight: Floats) -> None:
         value = self.parties["exposure_value"]
         rwa = np.where(value == 0, 0, weight * value)
         self.parties |= {f"risk_weight{suffix}": weight, f"rwa{suffix}": rwa}
@@ -61,18 +61,18 @@ def risk_weighted_exposures(calc: Calculation) -> None:
         weight = unsupported * factor
         found.means(**{f"risk_weight_{method}": weight})
         mean = mean_by_ead(calc, weight, party_index(calc), len(parties))
-        found.weigh(f"_{method}", fill(mean, untraded) if method == "standardised" else mean)
+        found.apply_weight(f"_{method}", fill(mean, untraded) if method == "standardised" else mean)
 
     calculated = fill(found.parties[f"risk_weight_{filed}"], untraded)
-    found.weigh("", calc.stated("risk_weight", calculated, parties["counterparty"]))
+    found.apply_weight("", calc.stated("risk_weight", calculated, parties["counterparty"]))
     stated = stated_weights(calc)[party_index(calc)]
     weight = fill(stated, before_factor * factor)
     found.means(risk_weight=weight)
     found.sums(rwa=weight * found.units["exposure_value"])
     if not calc.filed_only:
         _classes(calc, found, of_party, fill(stated, before_factor), factor)
-        found.weigh("_basel_1", basel_1_weights(calc))
-        found.weigh("_basel_2", basel_2_weights(calc))
+        found.apply_weight("_basel_1", basel_1_weights(calc))
+        found.apply_weight("_basel_2", basel_2_weights(calc))
 
     under_irb = ~stays_standardised(calc) & is_irb_filed(calc)
     labels = {"weight_rule": of_unit.rules, "weight_method": _WEIGHT_METHODS.take(under_irb.astype(np.intp))}

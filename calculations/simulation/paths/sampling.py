@@ -113,7 +113,7 @@ class Sampler:
 
     def normals(self, factor: int, stream: Stream, steps: int) -> Floats:
         """By step and path."""
-        kept = self._holder(stream)._kept
+        kept = self._sampler_for(stream)._kept
         if len(numbers := kept.get((factor, stream), _NONE)) >= steps:
             return numbers[:steps]
         if stream == Stream.INCREMENT:
@@ -128,7 +128,7 @@ class Sampler:
 
     def correlated(self, weights: Floats, stream: Stream, steps: int) -> Floats:
         """By row of `weights`, step and path: the weighted sum of the factors' numbers."""
-        found, kept = np.zeros((len(weights), steps, self.paths)), self._holder(stream)._correlated
+        found, kept = np.zeros((len(weights), steps, self.paths)), self._sampler_for(stream)._correlated
         keys, wanted = [(row.tobytes(), stream) for row in weights], weights.copy()
         for row, key in enumerate(keys):
             if len(numbers := kept.get(key, _NONE)) >= steps:
@@ -149,7 +149,7 @@ class Sampler:
             kept[step] = (order + 0.5) / self.paths
         return kept[step]
 
-    def _holder(self, stream: Stream) -> "Sampler":
+    def _sampler_for(self, stream: Stream) -> "Sampler":
         """The parent, if it has the same numbers. A bridge's rest on the dates through the first year's increments."""
         parent, early = self.parent, slice(2 * FIRST_STRETCH + 1)  # the dates from which that year is built
         if not parent or stream == Stream.INCREMENT:
