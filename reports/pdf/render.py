@@ -182,7 +182,8 @@ def _kept_together(story: Sequence[platypus.Flowable], width: float) -> Iterator
         if getattr(each, "style", None) not in _HEADINGS and not introduces:
             yield from (_Room(needed), *waiting)
             waiting, needed = [], 0
-    yield from waiting
+    if waiting:
+        yield from (_Room(needed), *waiting)
 
 
 class _Room(platypus.Flowable):

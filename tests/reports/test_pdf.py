@@ -12,7 +12,7 @@ from reports.document import Chart, Figure, Figures, Form, Gap, Line, Paragraph,
 from reports.pdf.drawings import ChartPicture
 from reports.pdf.fonts import drawable, width_of
 from reports.pdf.pages import MARGIN
-from reports.pdf.render import render_report
+from reports.pdf.render import render_first_that_fits, render_report
 from tests.reports import programs
 from tests.reports.packs import NAMES, page_texts, report_of
 from tests.reports.test_workbook import FORM
@@ -118,6 +118,17 @@ def test_no_heading_is_left_at_the_foot_of_a_page(quarter, rows):
     pages = body(quarter, table(rows), Paragraph("Next subject", "heading"), replace(table(20), title="Later"))
     (page,) = (page for page in pages if "Next subject" in page)
     assert "party2" in page.partition("Next subject")[2]
+
+
+def test_a_section_of_one_sentence_keeps_it_under_its_heading(quarter):
+    short, last = (Section(title, title, [Paragraph(f"{title} in words.")]) for title in ("Brief", "Last"))
+    pages_with_it = set()
+    for lines in range(38, 50):
+        long = Section("long", "Long", [Paragraph("A line.\n" * lines)])
+        pages = page_texts(render_first_that_fits([replace(report_of(quarter), sections=[long, short, last])], 3))
+        (page,) = (number for number, text in enumerate(pages) if "Brief" in text)
+        pages_with_it.add(page)
+    assert pages_with_it == {0, 1}
 
 
 def test_a_chart_has_room_for_a_name_that_is_drawn_as_codes():
