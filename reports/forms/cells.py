@@ -174,7 +174,7 @@ def count(source: str, column: str = "trades") -> Measure:
 
 def distinct(source: str, column: str) -> Measure:
     def reduce(rows: Source, chosen: Ints) -> float:
-        return float(len(set(rows.codes(column)[0][chosen].tolist()) - {-1}))
+        return float(len(set(rows.codes(column)[0][chosen].tolist()) - {-1}))  # a blank's code is -1
 
     how = say("The number of different values of {column}.", column=column)
     return Measure(source, (column,), reduce, how, Unit.COUNT)

@@ -38,6 +38,7 @@ def positions_by_key(rows: pd.DataFrame, among: pd.DataFrame, key: Sequence[str]
     for name in key:
         codes, distinct = pd.factorize(pd.concat([among[name], rows[name]]).array, use_na_sentinel=False)
         numbers = pd.factorize(numbers * len(distinct) + codes)[0]
+    # Keys are numbered as they first occur, so the number of one of `among` is its position.
     return np.where(numbers < len(among), numbers, -1)[len(among) :]
 
 

@@ -20,11 +20,12 @@ def blocks(quarter: Quarter) -> list[Block]:
     parties = results["counterparties"]
     live = (parties["trades"] > 0) | (parties["sfts"] > 0) | (parties["ead"] > 0)
     rows = with_ratings(largest_first(parties, "ead", live))
-    top = rows.iloc[: min((rows["ead"] > 0).sum(), CHARTED)]
+    top = rows[rows["ead"] > 0].head(CHARTED)
     names = top["name"].where(top["name"] != "", top["counterparty"]).tolist()
     share = format_value(top["ead"].sum() / results.summary["ead"], Unit.PERCENT)
-    totals = ("trades", "ead", "exposure_value", "rwa", "k_cva")
-    columns = ["counterparty", "name", "capital_rating", *totals[:3], "risk_weight", *totals[3:]]
+    figures = ("trades", "ead", "exposure_value", "risk_weight", "rwa", "k_cva")
+    columns = ["counterparty", "name", "capital_rating", *figures]
+    totals = tuple(name for name in figures if name != "risk_weight")
     series = {"EAD": top["ead"].tolist(), say("RWA"): top["rwa"].tolist()}
     concentration = say(
         "The {largest} largest of {count:,} counterparties hold {share} of the exposure at default.",

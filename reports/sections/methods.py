@@ -31,6 +31,7 @@ class Comparison:
     note: str = ""
 
     def lines(self) -> list[tuple[str, str, float]]:
+        """Each method's name, status and figure."""
         pure = math.isclose(self.values[self.chosen], self.filed)
         lines = [] if pure else [(self.mixture, _FILED, self.filed)]
         for method, name in self.names.items():
@@ -48,7 +49,8 @@ class Comparison:
             Field("difference", Unit.AMOUNT, say("Less the filed")),
             Field("ratio", Unit.PERCENT, say("Of the filed")),
         ]
-        lines = [(*line, line[2] - self.filed, line[2] / (self.filed or math.nan)) for line in self.lines()]
+        whole = self.filed or math.nan
+        lines = [(name, status, value, value - self.filed, value / whole) for name, status, value in self.lines()]
         measured = {name: value for name, _, value, *_ in lines if not math.isnan(value)}
         rows, series = phrase_frame(lines, [each.name for each in fields]), {self.label: list(measured.values())}
         return [

@@ -40,7 +40,7 @@ def blocks(quarter: Quarter) -> Iterator[Block]:
     yield measure_figures(results, "ead", "incurred_cva", "exposure_value", "rwa", "k_ccr")
     yield Paragraph(together([text, _sme_relief(results)]))
     yield _by_class(parties)
-    yield (_by_method(results) if is_irb else _by_weight(results))
+    yield _by_method(results) if is_irb else _by_weight(results)
     yield result_table(
         results,
         "counterparties",

@@ -192,8 +192,9 @@ def _hedging_sets(
     unit_of_set = traded[positions_by_key(stored, units[_UNIT].take(traded), _UNIT)]
     own, names = distinct_rows(stored, "asset_class", "hedging_set")
     numbers = {name: number for number, name in enumerate(names)}
-    wanted = np.array([numbers.get(each[:2], len(names)) for each in kinds], np.intp)[kind]
-    return pd.Index(unit_of_set * (len(names) + 1) + own).get_indexer(unit * (len(names) + 1) + wanted), unit_of_set
+    absent, span = len(names), len(names) + 1
+    wanted = np.array([numbers.get((each.asset_class, each.hedging_set), absent) for each in kinds], np.intp)[kind]
+    return pd.Index(unit_of_set * span + own).get_indexer(unit * span + wanted), unit_of_set
 
 
 def _ranks(kinds: list[_Kind], sizes: Floats) -> list[int]:
