@@ -9,7 +9,8 @@ import pytest
 from calculations.catalog import MEASURES
 from calculations.catalog.schema import Unit
 from reports.explain import HEDGING_SET_KEY, explain, exposure
-from tests.reports.packs import example_quarter
+from tests.reports.packs import example_quarter, quarter_of
+from tests.support import make_book, trade
 
 _SYMBOLS = {"−": "-", "×": "*", "²": "**2", "√min": "root_min", "√": "sqrt", "Φ": "phi", "%": "/100"}
 _FUNCTIONS = {"sqrt": math.sqrt, "ln": math.log, "exp": math.exp, "phi": NormalDist().cdf}
@@ -70,6 +71,18 @@ def test_a_figure_leads_click_by_click_to_its_source_row():
     trade = explain(quarter, "trade", below(hedging_set, "trade_id").iloc[0])
     assert [link.label for link in trade.trail[1:]] == ["CP", "EX3", "energy"]
     assert (trade.key, trade.sources[0].file, trade.sources[0].row) == ("EX3-K2", "trades.csv", 9)
+
+
+def test_a_defaulted_counterpartys_wrong_way_exposure_is_lost_whole():
+    """The swap's EAD is 1.4 × 1,000, and the protection's is what it would pay: CRR Art. 158(5) and 291(5)."""
+    party = {"counterparty": "CP", "class": "corporate", "defaulted": "yes", "irb_lgd": 0.6, "elbe": 0.5}
+    bought = {"product": "cds", "underlying": "CP", "subclass": "CCC", "wrong_way": "specific"}
+    trades = [trade("T1", notional=1e-6, mtm=1000), trade("T2", notional=5000, mtm=0, **bought)]
+    quarter = quarter_of(make_book({"risk_weight_method": "irb"}, counterparties=[party], trades=trades))
+    steps = {step.label: step for step in explain(quarter, "counterparty", "CP").steps}
+    assert steps["IRB unexpected loss"].filled == "max(60.00% − 50.00%, 0)"
+    assert steps["Expected loss"].filled == "50.00% × (6,400 − 5,000) + 100.00% × 5,000"
+    assert steps["Expected loss"].value == pytest.approx(5700)
 
 
 def test_caps_and_overrides_are_named():

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reports.quarter import lookup
+from reports.quarter.units import positions_by_key
 
 TEXT = st.text("aBé", max_size=2)
 
@@ -33,3 +34,15 @@ def test_an_index_neither_holds_its_table_nor_serves_the_next_one_at_its_address
     first, table = weakref.ref(table), pd.DataFrame({"key": ["c", "b", "a"]})
     assert first() is None
     assert list(lookup.positions_of(table, "key", "a")) == [2]
+
+
+def test_the_largest_come_first_with_equals_in_their_order_and_blanks_last():
+    table = pd.DataFrame({"amount": [None, 2, -5, 2, 3]}, list("abcde"))
+    assert "".join(lookup.largest_first(table, "amount").index) == "ebdca"
+    assert "".join(lookup.largest_first(table, "amount", table.index != "e", by_size=True).index) == "cbda"
+
+
+def test_a_row_is_found_by_the_whole_of_its_key():
+    among = pd.DataFrame({"set": ["A", "A", "B"], "part": ["", "x", ""]}, [7, 8, 9])
+    rows = pd.DataFrame({"set": ["B", "B", "A", "C", "B"], "part": ["", "x", "x", "", ""]})
+    assert positions_by_key(rows, among, ["set", "part"]).tolist() == [2, -1, 1, -1, 2]

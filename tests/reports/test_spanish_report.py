@@ -2,6 +2,8 @@
 
 import io
 import re
+from contextlib import nullcontext
+from contextvars import Context
 from dataclasses import replace
 
 import pypdf
@@ -10,6 +12,7 @@ import pytest
 from calculations.book.schema import Kind
 from calculations.book.tables import TABLES
 from calculations.catalog.schema import Field, Unit
+from calculations.core import cores
 from calculations.language import known, localised, say, speaking
 from reports.charts import chart_svg
 from reports.charts.layout import draw
@@ -148,7 +151,9 @@ def test_the_page_s_furniture_has_no_english_left(quarter):
     assert words == {"septiembre", "report", "pdf"}
 
 
-def test_a_pack_is_in_its_book_s_language_and_verifies(keys):
+def test_a_pack_is_in_its_book_s_language_and_verifies(keys, monkeypatch):
+    """Even where its PDFs are rendered on a second core, which knows nothing of the language being spoken."""
+    monkeypatch.setattr(cores, "aside", lambda work: nullcontext(lambda: Context().run(work)))
     pack = make_pack(quarter_of(small_book({"language": "es", "country": "MX"})), keys)
     pdf = pypdf.PdfReader(io.BytesIO(pack["report.pdf"]))
     assert pdf.root_object["/Lang"] == "es-MX"
