@@ -12,7 +12,7 @@ from calculations.simulation.paths.linear import row_by_row
 from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.revaluation.blocks import sum_by
 from calculations.simulation.shifted.changes import Change, aligned
-from calculations.simulation.shifted.sources import Source
+from calculations.simulation.shifted.sources import Adding
 from calculations.simulation.shifted.values import ShiftedValues, shifted_values
 from calculations.simulation.statistics.addon import addon_exposure, yearly_deviations
 from calculations.simulation.statistics.bachelier import NORMAL_EE
@@ -26,8 +26,8 @@ _WINDOW_PATHS = 1 << 16  # dates × paths
 
 @dataclass(frozen=True)
 class _Date:
-    sources: list[Source]
-    place: int  # in their window
+    add: Adding
+    place: int  # in its window
     discount: Floats  # by market and path
     inflator: Floats  # its inverse
     residuals: Floats  # by account and market
@@ -36,8 +36,7 @@ class _Date:
         """By account and market together, and path."""
         found, inflator = np.zeros((len(accounts), *self.inflator.shape)), self.inflator
         for account, totals in zip(accounts, map(list, found), strict=True):
-            for source in self.sources:
-                source.add(self.place, account, totals)
+            self.add(self.place, account, totals)
         if len(markets) < len(inflator):
             found, inflator = found[:, markets], inflator[markets]
         for totals in found:
@@ -59,8 +58,7 @@ class _Unit:
         """By market, discounted: the means of the value less all collateral, and of its positive part."""
         net, terms, count = now.values(self.accounts, self.markets), self.calls.terms, len(self.markets)
         for margin_period, then in at_call.items():
-            if margin_period in terms.margin_period:
-                self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
+            self.calls.advance(step, margin_period, then.values(self.accounts, self.markets), net)
         if self.calls.balance.size:
             net -= self.calls.balance
         if len(net) > count:
@@ -124,10 +122,10 @@ def _dates(markets: Sequence[Change], values: ShiftedValues, times: Floats, cuto
     rows = 1 + sum(each.held_rows() for each in values.models)
     width = max(min(_WINDOW_CELLS // (rows * paths), _WINDOW_TRADES // len(trades[0]), _WINDOW_PATHS // paths), 1)
     for first in range(0, len(times), width):
-        sources, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
+        add, deflators = values.window(times[first : first + width], cutoffs[first : first + width])
         for place, deflator in enumerate(deflators):
             discount = deflator[values.model_of] * curves[:, first + place, None]
-            yield _Date(sources, place, discount, 1 / discount, residuals[first + place])
+            yield _Date(add, place, discount, 1 / discount, residuals[first + place])
 
 
 def _addon(market: Change, times: Floats) -> Floats:

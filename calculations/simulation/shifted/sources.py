@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from calculations.core.arrays import Floats, Ints
-from calculations.core.columns import renumbered, spans
+from calculations.core.columns import Columns, renumbered, spans
 from calculations.simulation.paths.linear import ByPath, Rows, add_rows, rows_in_chunk
 from calculations.simulation.paths.scenarios import MarketState
 from calculations.simulation.revaluation import Block, Positions, blocks_of
@@ -16,44 +16,63 @@ from calculations.simulation.revaluation.bermudans import BermudanBlock
 from calculations.simulation.revaluation.blocks import PathBlock, SeriesBlock, lengths
 from calculations.simulation.revaluation.pathwise import exponential
 
+Adding = Callable[[int, int, Rows], None]  # on a date, to an account's totals by market and path
+
 _CHUNKS_IN_PRODUCT = 4  # enough to repay reading a series' weights
 _KEPT_CHUNKS = 256
 
 
-@dataclass
-class _AsNeeded(dict[int, Floats]):
-    """The rows from `first` to before `end`. One that is missing is valued `together` with its neighbours."""
+class _Entries(Columns):
+    """Each adds a multiple of one row of values to one market's total."""
 
-    value: ByPath
-    first: int
-    end: int
-    together: int
-    room: int  # for so many rows
-
-    def __missing__(self, row: int) -> Floats:
-        if len(self) >= self.room:
-            self.clear()
-        begin = row - (row - self.first) % self.together
-        self.update(enumerate(self.value(slice(begin, min(begin + self.together, self.end))), begin))
-        return self[row]
+    cell: Ints  # the date and account together
+    market: Ints
+    row: Ints
+    multiple: Floats
 
 
 @dataclass(frozen=True)
 class Source:
-    """Its entries are in order of date and account. Each adds a multiple of one row of values to one market."""
+    entries: _Entries
+    values: ByPath
+    firsts: list[int]  # each date's first row, and the end of the last one's
+    together: int  # so many rows are valued at once
+    room: int  # for so many rows
 
-    market: list[int]
-    row: list[int]
-    multiple: list[float]
-    starts: list[list[int]]  # by date: each account's first entry, and the end of the last one's
-    values: Callable[[int], Rows]  # on a date
 
-    def add(self, date: int, account: int, totals: Rows) -> None:
-        """`totals` is by market and path."""
-        first, end = self.starts[date][account : account + 2]
-        if first < end:
-            entries = zip(self.market[first:end], self.row[first:end], self.multiple[first:end], strict=True)
-            add_rows(totals, self.values(date), entries)
+class _AsNeeded(dict[int, Floats]):
+    """One date's rows, by row and source together. One that is missing is valued with its neighbours."""
+
+    def __init__(self, sources: list[Source], date: int) -> None:
+        self.sources, self.date, self.kept = sources, date, [list[int]() for _ in sources]
+
+    def __missing__(self, key: int) -> Floats:
+        row, number = divmod(key, count := len(self.sources))
+        source, kept = self.sources[number], self.kept[number]
+        if len(kept) >= source.room:
+            while kept:
+                del self[kept.pop()]
+        begin = row - (row - source.firsts[self.date]) % source.together
+        end = min(begin + source.together, source.firsts[self.date + 1])
+        kept += (keys := range(begin * count + number, end * count, count))
+        self.update(zip(keys, source.values(slice(begin, end)), strict=True))
+        return self[key]
+
+
+def adding(sources: list[Source], dates: int, accounts: int) -> Adding:
+    """All their entries in one list, since most sources have few or none for one account."""
+    keyed = [replace(each.entries, row=each.entries.row * len(sources) + n) for n, each in enumerate(sources)]
+    entries = _Entries.from_rows([]).followed_by(*keyed)
+    entries = entries[np.argsort(entries.cell, kind="stable")]
+    starts = entries.cell.searchsorted(np.arange(dates * accounts + 1)).tolist()
+    market, row, multiple = entries.market.tolist(), entries.row.tolist(), entries.multiple.tolist()
+    on_date = lru_cache(1)(partial(_AsNeeded, sources))
+
+    def add(date: int, account: int, totals: Rows) -> None:
+        own = slice(starts[cell := date * accounts + account], starts[cell + 1])
+        add_rows(totals, on_date(date), zip(market[own], row[own], multiple[own], strict=True))
+
+    return add
 
 
 @dataclass(frozen=True)
@@ -105,7 +124,8 @@ class Sources:
         ones, subtotal = np.ones((len(times), len(legs))), renumbered(count + live, count + len(positions.legs))
         apart = Sources(np.arange(len(legs)), csr_array(ones[:1].T), ones, len(legs), self.market, self.cutoffs)
         blocks = blocks_of(replace(positions, bermudans=None), self.market, self.cutoffs, subtotal)
-        sources, swaptions = list(map(apart._of_block, blocks)), np.flatnonzero(legs.asset < 0)
+        add = adding(list(map(apart._of_block, blocks)), len(times), len(legs))
+        swaptions = np.flatnonzero(legs.asset < 0)
         exercised = dict(zip(swaptions, legs[swaptions].exercised(scenarios), strict=True))
         date, leg = np.nonzero((times[:, None] >= legs.expiry) & (self.cutoffs[:, None] < legs.settlement))
         credit = np.flatnonzero(legs.asset[leg] >= 0)
@@ -115,8 +135,7 @@ class Sources:
             found = np.zeros((rows.stop - rows.start, scenarios.paths))
             spread = iter(spreads(slice(*credit.searchsorted([rows.start, rows.stop]))))
             for on, own, total in zip(date[rows].tolist(), leg[rows].tolist(), found, strict=True):
-                for source in sources:
-                    source.add(on, own, [total])
+                add(on, own, [total])
                 total *= exercised[own] if own in exercised else next(spread)
             return found
 
@@ -139,11 +158,8 @@ class Sources:
         """
         dates, chunk = np.arange(len(self.cutoffs) + 1), rows_in_chunk(self.market.scenarios.paths)
         firsts = np.append(row, row.max(initial=0) + 1)[date.searchsorted(dates)].tolist()
-        on_date = lru_cache(1)(lambda on: _AsNeeded(values, firsts[on], firsts[on + 1], together * chunk, kept * chunk))
-        amount = amount * self.growth[date, subtotal]
+        cell, amount = date * self.accounts + self.account[subtotal], amount * self.growth[date, subtotal]
         entry, stored = spans(self.signs.indptr[subtotal], self.signs.indptr[subtotal + 1])
-        order = np.argsort(cell := (date * self.accounts + self.account[subtotal])[entry], kind="stable")
-        entry, stored = entry[order], stored[order]
         market, multiple = self.signs.indices[stored], self.signs.data[stored] * amount[entry]
-        starts = cell[order].searchsorted(dates[:-1, None] * self.accounts + np.arange(self.accounts + 1))
-        return Source(market.tolist(), row[entry].tolist(), multiple.tolist(), starts.tolist(), on_date)
+        entries = _Entries(cell=cell[entry], market=market, row=row[entry], multiple=multiple)
+        return Source(entries, values, firsts, together * chunk, kept * chunk)

@@ -18,7 +18,7 @@ from calculations.simulation.paths.sampling import Sampler
 from calculations.simulation.paths.scenarios import Scenarios
 from calculations.simulation.revaluation import Positions, positions_of
 from calculations.simulation.shifted.changes import Change, split
-from calculations.simulation.shifted.sources import Source, Sources
+from calculations.simulation.shifted.sources import Adding, Source, Sources, adding
 from calculations.simulation.statistics.plan import Plan
 from calculations.simulation.statistics.values import paths_for
 
@@ -60,7 +60,7 @@ class ShiftedValues:
     model_of: Ints  # by market
     moves: Bools  # by account and market: whether its value differs from today's
 
-    def window(self, times: Floats, cutoffs: Floats) -> tuple[list[Source], Floats]:
+    def window(self, times: Floats, cutoffs: Floats) -> tuple[Adding, Floats]:
         """What adds to the totals on these dates, and the deflator by date, model and path."""
         sources, deflators = list[Source](), []
         for model in self.models:
@@ -68,7 +68,7 @@ class ShiftedValues:
             growth = model.positions.spreads.growth(times, model.spread)
             sources += Sources(model.account, model.signs, growth, len(self.moves), market, cutoffs).of(model.positions)
             deflators.append(market.span(model.scenarios.model.domestic).scale)
-        return sources, np.stack(deflators, axis=1)
+        return adding(sources, len(times), len(self.moves)), np.stack(deflators, axis=1)
 
 
 def shifted_values(today: Change, changes: Sequence[Change], sampler: Sampler) -> ShiftedValues:

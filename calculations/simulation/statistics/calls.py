@@ -190,6 +190,6 @@ class MarginCalls:
         has_minimum = terms.mta + terms.own_mta > 0
         first, kind = distinct(has_minimum, terms.call_interval)
         for numbers in members(np.where(terms.margin_period == margin_period, kind, -1), len(first)):
-            for rows in (numbers[chunk] for chunk in chunks(len(numbers), self.sampler.paths // 4)):
+            for rows in (numbers[chunk] for chunk in chunks(len(numbers), self.sampler.paths // 2)):
                 index = slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] < len(rows) else rows  # a slice is no copy
                 yield index, terms[rows, None], has_minimum[rows[0]]
