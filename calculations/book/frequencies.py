@@ -1,6 +1,6 @@
 """How often a leg pays, however that is spelled."""
 
-from functools import cache
+from functools import lru_cache
 
 from calculations.book.tenors import parse_tenor
 from calculations.conventions.names import Unpriceable, name_key
@@ -15,7 +15,7 @@ _FREQUENCY_WORDS = {
 }  # fmt: skip
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def frequency(text: str) -> str:
     """A leg's frequency as whole months or days, ZERO or SINGLE."""
     if name_key(text) in _FREQUENCY_WORDS:

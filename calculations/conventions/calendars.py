@@ -64,7 +64,7 @@ def own_calendar(name: str) -> str:
     return name if has_calendar(name) or name in _MARKETS else "weekends"
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def calendar(name: str) -> ql.Calendar:
     """The settlement calendar of currencies joined by +. `none` has no holidays, and `weekends` only those."""
     first, _, rest = name_key(name).partition("+")
@@ -103,7 +103,7 @@ def serial(day: date) -> int:
     return (day - _SERIAL_ZERO).days
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def _convention(name: str) -> int:
     if name_key(name) not in _CONVENTIONS:
         raise Unpriceable(
@@ -112,7 +112,7 @@ def _convention(name: str) -> int:
     return _CONVENTIONS[name_key(name)]
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def day_count_named(name: str) -> str:
     """A day count's usual spelling."""
     key = re.sub(r"[().]", "", name_key(name)).replace("ACTUAL", "ACT")
@@ -124,7 +124,7 @@ def day_count_named(name: str) -> str:
     )
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def _day_counter(name: str, currency: str) -> ql.DayCounter:
     """BUS/252 counts the business days of the leg's own currency, whatever the calendar of its payments."""
     usual = day_count_named(name)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from calculations.conventions.names import exchanged_currency, name_key
 from calculations.conventions.register import A360, BENCHMARKS, BOND, OVERNIGHT, TENOR_SPELLINGS, Benchmark
@@ -40,7 +40,7 @@ class Index:
         return self.benchmark.calendar or self.benchmark.currency
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def usual_benchmark(currency: str) -> Benchmark:
     """That of a trade that names no index. For a currency outside the register, a guess without a name."""
     return next((each for each in BENCHMARKS if each.currency == currency), replace(_GUESSED, currency=currency))
@@ -96,7 +96,7 @@ def _registered(word: str, tenor: str, currency: str) -> Benchmark | None:
     return next((each for each in found if each.name == name), next(iter(found), None)) if word or tenor else None
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def index_named(name: str, currency: str = "") -> Index:
     """`currency` is the leg's. It serves where the name does not settle one, as in LIBOR 3M."""
     word, tenor = _without_tenor(_plain(name).replace(" ", ""), _TENOR)
@@ -137,14 +137,14 @@ def index_key(name: str, currency: str = "") -> str:
     return index_named(name, currency).key if name else ""
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def is_deposit_rate(name: str) -> bool:
     """False for a price index or a swap rate, which no curve of discount factors projects."""
     index = index_named(name)
     return index.is_known or not (_is_long(index.tenor) or _NOT_A_DEPOSIT_RATE.search(_plain(name)))
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def is_rate_of(name: str, currency: str) -> bool:
     """Whether the name of a curve or an index says that it belongs to a currency."""
     index = index_named(name)

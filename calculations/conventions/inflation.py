@@ -3,7 +3,7 @@
 import re
 from calendar import monthrange
 from datetime import date
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -37,14 +37,14 @@ def _bare(name: str) -> str:
     return re.sub("[^A-Z0-9]", "", name.upper())
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def price_index(name: str) -> PriceIndex:
     """One outside the register takes a lag of three months, with no interpolation."""
     bare = _bare(name)
     return next((index for index, spellings in _REGISTER if re.fullmatch(spellings, bare)), PriceIndex(bare, ""))
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def is_price_index(name: str) -> bool:
     return bool(price_index(name).currency or _LOOKS_LIKE_ONE.search(_bare(name)))
 

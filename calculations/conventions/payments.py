@@ -4,7 +4,7 @@ A `row` has a trade's product, currency, currency_2, index, index_2, calendar, c
 """
 
 from datetime import date
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from calculations.conventions.calendars import Roll, has_calendar, serial
@@ -16,7 +16,7 @@ _ON_RATES = products_that(lambda product: product.asset_class == "interest_rate"
 _SCHEDULED = products_that(lambda product: product.asset_class != "other" and not product.paid_once)
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def _usual_roll(product: str, currency: str, currency_2: str, index: str) -> tuple[str, str]:
     calendar = "+".join(code for code in dict.fromkeys((currency, currency_2)) if has_calendar(code)) or "weekends"
     if product in _ON_RATES:

@@ -1,6 +1,6 @@
 """A trade's direction, from the sign of an amount or from what its two legs say."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -38,7 +38,7 @@ def _of_first_leg(word: str, product: str) -> str:
     return "long" if (word == "pay") == (PRODUCTS[product].payer == "long") else "short"
 
 
-@cache
+@lru_cache(maxsize=1 << 12)
 def _direction(product: str, first: str, second: str, *, by_sign: bool) -> str:
     """From the words for a trade's legs, either of which may be blank. A word for the whole trade stays as it is."""
     if not (first and second):
