@@ -128,6 +128,7 @@ def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator
 
 def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
     """Each concerns a trade only where the model gives its value of record, or its exposure."""
+    from calculations.pricing.prices import bond_curves
     from calculations.pricing.products import PRICERS
 
     prices, product, set_index = found.prices, trades["product"], trades["set_index"].to_numpy()
@@ -146,6 +147,13 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
         "{trade_id} is a future, valued as an FRA: with no convexity adjustment, and no daily settlement. Give its mtm."
     )
     yield "model.future_value", valued & one_of(product, "rate_future"), "mtm", message
+    message = say(
+        "{trade_id} keeps its value under a shock to credit spreads, because {underlying} has no curve. Add it to "
+        "credit_spreads."
+    )
+    if one_of(calc.book["shocks"]["risk"], "credit_spread").any():
+        on_bonds = simulated & one_of(product, "total_return_swap")
+        yield "model.bond_spread", on_bonds & (bond_curves(calc) < 0), "underlying", message
     digitals = prices.terms.digitals
     touched = digitals.trade[(digitals.side != 0) & (digitals.side * (digitals.barrier - digitals.spot) <= 0)]
     message = say(
@@ -293,10 +301,8 @@ def _review_curves(calc: Calculation, trades: pd.DataFrame, found: Priced) -> No
     def among(names: Collection[str]) -> Bools:
         return np.isin(keys, [*names, *map(exchange_curve_name, names)])
 
-    keys, days = (
-        np.array([name_key(name) for name in listed(table["curve"])], str),
-        days_after(calc.book, table["tenor_date"]),
-    )
+    keys = np.array([name_key(name) for name in listed(table["curve"])], str)
+    days = days_after(calc.book, table["tenor_date"])
     idle = ~among(used) & np.isin(np.arange(len(keys)), distinct(keys)[0])
     message = say(
         "no trade uses the curve {curve}. If it is meant for an index, name it as the trades do: an index "

@@ -156,6 +156,23 @@ def _credit_curves(calc: Calculation) -> pd.Series:
     return numbers[~numbers.index.duplicated()]
 
 
+def bond_curves(calc: Calculation) -> Ints:
+    """By trade: the spread curve of the issuer of the bond under a total return swap, else −1."""
+    trades = calc.portfolio.trades
+    found = np.full(len(trades), -1)
+    if (on_bonds := one_of(trades["product"], "total_return_swap")).any():
+        found[on_bonds] = _credit_curves(calc).reindex(trades["underlying"][on_bonds], fill_value=-1)
+    return found
+
+
+def issuer_spreads(calc: Calculation) -> Floats:
+    """By trade: that curve's spread at the bond's maturity, or 0 without one."""
+    curve, found = bond_curves(calc), np.zeros(len(calc.portfolio.trades))
+    if (quoted := curve >= 0).any():
+        found[quoted] = spread_curves(calc).spread_at(curve[quoted], calc.portfolio.trades["end"][quoted])
+    return found
+
+
 def _notional_steps(calc: Calculation) -> dict[int, Floats]:
     if calc.book["notionals"].empty:
         return {}

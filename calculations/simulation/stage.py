@@ -179,7 +179,8 @@ def resimulate(calc: Calculation, book: Book) -> pd.DataFrame:
     """The simulated sets' profiles under the book with other market data, on the same random numbers.
 
     Calibrated parameters, implied sizes and spreads, and each trade's distance from its market value stay those of
-    `calc`, so a shock moves today's value by what it does to the model. There is no stressed EE, and no finding.
+    `calc`, so a shock moves today's value by what it does to the model. A bond's spread moves as its issuer's curve
+    does. There is no stressed EE, and no finding.
     """
     today = calc.tables["exposure_profiles"]
     if not simulates(calc):
@@ -216,14 +217,20 @@ def _in_other_market(
     calc: Calculation, book: Book, portfolio: Portfolio, reuse: "Reuse | None" = None, sets: Bools | None = None
 ) -> "Simulator":
     """Only the trades of `sets` are priced; by default, those of every simulated set."""
+    from calculations.pricing.prices import issuer_spreads
     from calculations.simulation.simulator import make_simulator
 
     base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
     trades = other.portfolio.trades
     for name in ("quantity", "z_spread"):
         trades[name] = fill(trades[name], getattr(base.prices, name))
-    wanted = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]]
+    if book["credit_spreads"] is not calc.book["credit_spreads"]:
+        trades["z_spread"] += issuer_spreads(other) - issuer_spreads(calc)
+    wanted, stated = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]], trades["value"].notna()
     found = price_book(other, base, reuse=reuse, wanted=wanted)
+    # A trade that is priced but not simulated enters its profile at this value.
+    moved = calc.portfolio.trades["value"].to_numpy() + (found.prices.value - base.prices.value)
+    trades["value"] = fill(np.where(stated, moved, np.nan), trades["value"])
     return make_simulator(other, replace(found, differences=base.differences), _simulator(calc))
 
 

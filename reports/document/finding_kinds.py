@@ -267,6 +267,7 @@ KINDS = {
     "model.averaging": say("Valuation: averaging"),
     "model.barrier_touched": say("Valuation: barrier touched"),
     "model.basis": say("Valuation: no cross-currency basis"),
+    "model.bond_spread": say("Valuation: a bond's spread is not shocked"),
     "model.default_parameter": say("Valuation: default parameter"),
     "model.default_terms": say("Valuation: default terms"),
     "model.difference": say("Valuation: market and model values differ"),

@@ -4,6 +4,7 @@ import pandas as pd
 
 from calculations.book.life import is_bermudan
 from calculations.book.tenors import parse_tenor
+from calculations.conventions.products import SETTLED_AT_START
 from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Level, Reach, StoredRun, netting_sets, trades, whole_book
 
@@ -29,7 +30,7 @@ def with_short_trades(run: StoredRun) -> Reach:
         return Reach()
     first = pd.Timestamp(step.after(run.book.as_of)) + _ROLL
     short = (trades[["end_date", "expiry_date", "break_date_date"]] <= first).any(axis=1)
-    short |= trades["product"].isin(("fra", "rate_future")) & (trades["start_date"] <= first)
+    short |= trades["product"].isin(SETTLED_AT_START) & (trades["start_date"] <= first)
     short |= trades["trade_id"].isin(run.book["notionals"].query("notional == 0 and date_date <= @first")["trade_id"])
     return _among_simulated(run, filled_text(trades["netting_set"], trades["trade_id"])[short])
 
@@ -70,3 +71,19 @@ def bermudans(run: StoredRun) -> Reach:
 
 def with_simulated_sensitivities(run: StoredRun) -> Reach:
     return whole_book(len(run.stored["simulated_sensitivities"]))
+
+
+def bonds_under_spread_shocks(run: StoredRun) -> Reach:
+    dealt, shocked = run.today["trades"], (run.book["shocks"]["risk"] == "credit_spread").any()
+    return trades(dealt.loc[(dealt["product"] == "total_return_swap") & shocked, "trade_id"])
+
+
+def priced_but_not_simulated(run: StoredRun) -> Reach:
+    """Those with a market value of their own."""
+    found, dealt = run.today["trades"], run.book["trades"]
+    apart = found.loc[(found["profile_basis"] == "add-on") & found["model_value"].notna(), "trade_id"]
+    return trades(apart[apart.isin(dealt.loc[dealt["mtm"].notna(), "trade_id"])])
+
+
+def shifted_but_not_simulated(run: StoredRun) -> Reach:
+    return whole_book(with_simulated_sensitivities(run) and priced_but_not_simulated(run))
