@@ -40,13 +40,13 @@ def risk_positions(calc: Calculation) -> Figures:
     columns = {name: trades[name] for name in _TERMS} | {"end": trades["risk_end"]}
     columns |= {name: pd.Series(each, copy=False) for name, each in own.items()}
     parts: list[tuple[str, Figures]] = [("", columns)]
-    if has_parts(trades) or len(calc.book["risk_drivers"]):
-        parts = in_parts(calc, pd.DataFrame(columns, copy=False))
-        parts += [(DRIVER, _further(calc, parts[0][1]))] if len(calc.book["risk_drivers"]) else []
+    has_drivers = len(calc.book["risk_drivers"]) > 0
+    if has_parts(trades) or has_drivers:
+        whole = pd.DataFrame(columns, copy=False)  # a driver is of the whole trade, and not of a digital's first option
+        parts = in_parts(calc, whole) + ([(DRIVER, _further(calc, whole))] if has_drivers else [])
         columns = dict(pd.concat([rows for _, rows in parts], ignore_index=True).items())
-    codes = np.repeat(
-        np.array([POSITIONS.index(name) for name, _ in parts], np.int8), [len(rows["trade"]) for _, rows in parts]
-    )
+    kinds = np.array([POSITIONS.index(name) for name, _ in parts], np.int8)
+    codes = np.repeat(kinds, [len(rows["trade"]) for _, rows in parts])
     return columns | {"position": pd.Series(pd.Categorical.from_codes(codes, POSITIONS, validate=False))}
 
 

@@ -119,6 +119,14 @@ def test_one_row_has_the_exposure_of_its_parts(rulebook):
     assert (in_fx["trades"], in_fx["notional"]) == (len(on_fx), pytest.approx(on_fx["notional"].sum()))
 
 
+def test_a_digitals_further_driver_has_its_own_notional_and_not_that_of_the_two_options():
+    """A year's forward on a single share adds 32% of its notional (CRR Art. 280d)."""
+    driver = {"trade_id": "T1", "product": "equity_forward", "direction": "long", "notional": 1e5, "underlying": "ACME"}
+    deal = trade(**digital("call", 0.9, notional=1e5, notional_2=9e4, **USD | {"end": "1Y"}))
+    classes = run_book(trades=[deal], risk_drivers=[driver], fx=FX)["asset_classes"].set_index("asset_class")
+    assert classes.loc["equity", "addon"] == pytest.approx(32_000)
+
+
 def test_a_short_collar_is_no_sold_option_and_a_snapshot_keeps_its_parts():
     terms = {"product": "collar", "direction": "short", "start": "3M", "strike": 0.02, "strike_2": 0.01, "mtm": -5000}
     book = priced_books.book([trade(**terms)], {"paths": 16})
