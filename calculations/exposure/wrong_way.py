@@ -92,7 +92,8 @@ def report_unmarked(calc: Calculation) -> None:
         "{trade_id} gains if {underlying} defaults, and that is its counterparty or the same group. Set "
         "wrong_way to specific, unless the two are not connected."
     )
-    on_trades(calc, "wrong_way.unmarked", suspect, message, "wrong_way")
+    named = trades[["trade_id", "row", "underlying"]]  # with a value, the finding's earlier explanations would lapse
+    on_trades(calc, "wrong_way.unmarked", suspect, message, "wrong_way", among=named)
 
 
 def _report_assumptions(calc: Calculation, flagged: Bools) -> None:

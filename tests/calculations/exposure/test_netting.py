@@ -222,7 +222,8 @@ def test_a_trade_with_no_jump_keeps_its_ordinary_exposure():
 )
 def test_protection_bought_from_its_own_reference_name_should_be_marked(direction, marked, warned):
     deal = trade(**PROTECTION | {"underlying": "cp", "direction": direction, "wrong_way": marked})
-    assert list(run_book(trades=[deal, trade("T2")])["findings"]["code"]).count("wrong_way.unmarked") == warned
+    findings = run_book(trades=[deal, trade("T2")])["findings"].query("code == 'wrong_way.unmarked'")
+    assert list(findings["value"]) == [""] * warned  # as stored explanations have it
 
 
 def points(ee, end, **keys):
