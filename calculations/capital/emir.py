@@ -110,9 +110,8 @@ def _rolling_averages(calc: Calculation, positions: pd.DataFrame) -> pd.DataFram
     # A position counts in its own month's report, and in those that follow within the window.
     reach = np.where(date == ends[report], np.searchsorted(months, months + window)[report], report)
     seen, counted_in = spans(report, reach)
-    position = (positions["notional"].to_numpy() - positions["hedging"].to_numpy()) * lookup(
-        positions["currency"], rates
-    )
+    notional, hedging = arrays(positions, "notional", "hedging")
+    position = (notional - hedging) * lookup(positions["currency"], rates)
     sums = pd.Series(position[seen]).groupby(counted_in * len(kinds) + kind[seen]).sum()
     at, of_kind = np.divmod(sums.index.to_numpy(), len(kinds))
     count = at + 1 - np.searchsorted(months, months[at] - window, side="right")

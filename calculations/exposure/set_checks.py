@@ -147,9 +147,8 @@ def _review_cover(calc: Calculation, items: pd.DataFrame, method: str) -> None:
     enforceable, received = sets["enforceable"].to_numpy()[index], amount > 0
     agreement, shared = coded(sets["margin_agreement"])[0], is_margined(calc) & has_text(sets["margin_agreement"])
     in_use = shared & np.isin(agreement, agreement[shared & (netted_trades(calc) > 0)])
-    idle = (np.append(calc.portfolio.units["trades"].to_numpy(), 0)[items["unit_index"].to_numpy()] == 0) & ~in_use[
-        index
-    ]
+    netted = np.append(calc.portfolio.units["trades"].to_numpy(), 0)[items["unit_index"].to_numpy()]
+    idle = (netted == 0) & ~in_use[index]
     message = say("{netting_set} is not enforceable, so the collateral received does not count.")
     on_collateral(calc, "collateral.unenforceable", ~enforceable & received, message, "netting_set", among=items)
     exposed = (

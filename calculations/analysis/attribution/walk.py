@@ -56,6 +56,7 @@ class Walk:
             last, _ = books.pop()  # it is the later book, whose figures are known
         else:
             last = Step.METHOD
+        # The second half starts at a book whose exposures are calculated anew, so it needs nothing of the first.
         exposing = [place for place, (step, _) in enumerate(books) if step not in _AFTER_EXPOSURE]
         half = [*exposing, len(books)][(len(exposing) + 1) // 2]
         with cores.aside(lambda: list(self._through(books[half:]))) as second_half:

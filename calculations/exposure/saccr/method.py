@@ -95,11 +95,7 @@ def _position_figures(positions: Figures, drivers: Drivers, period: Floats, rule
     delta = own_delta * drivers.number("orientation")
     maturity = trade_level.remaining_maturity(positions)
     unmargined = trade_level.unmargined_factor(maturity, rules, year)
-    factor = (
-        np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
-        if period.any()
-        else unmargined.copy()
-    )
+    factor = np.where(period > 0, trade_level.margined_factor(period, rules, year), unmargined)
     return {
         "start": start,
         "end": end,

@@ -9,7 +9,8 @@ from calculations.conventions.products import COLLARS
 from calculations.core.arrays import Bools, Figures, Floats, fill, is_among, one_of, ratio
 from calculations.stages.calculation import Calculation
 
-POSITIONS = _, DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG = "", "risk_driver", "sold_option", "digital_spread", "near_leg"
+DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG = "risk_driver", "sold_option", "digital_spread", "near_leg"
+POSITIONS = ("", DRIVER, SOLD_OPTION, SPREAD, NEAR_LEG)  # a trade's own has no name
 
 
 def has_parts(trades: pd.DataFrame) -> bool:

@@ -89,9 +89,8 @@ def shifted_prices(positions: Figures, options: Ints, rules: SaccrRules) -> tupl
     lower = np.minimum(price, strike)
     shift = np.maximum(rules.rate_shift_threshold - lower, 0) * on_rates
     if rules.rate_shift_per_currency:
-        shift = (
-            pd.Series(shift).groupby(positions["currency"].array.take(options)).transform("max").to_numpy() * on_rates
-        )
+        currency = positions["currency"].array.take(options)
+        shift = pd.Series(shift).groupby(currency).transform("max").to_numpy() * on_rates
     shift = np.where(on_commodity, np.maximum(-rules.commodity_shift * lower, 0), shift)
     return shift, price + shift, strike + shift
 

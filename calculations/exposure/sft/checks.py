@@ -180,8 +180,9 @@ def _review_legs(calc: Calculation, legs: pd.DataFrame) -> None:
     def warn(code: str, faulty: Bools, message: str, column: str) -> None:
         for table, own in (("sfts", ~is_margin & ~further), ("sft_securities", further), ("collateral", is_margin)):
             if (chosen := faulty & own).any():
-                names, at = (units.labels["netting_set"], "unit") if own is is_margin else (sfts["trade_id"], "sft")
-                place = column.removeprefix("security_") if own is is_margin else column
+                of_set = table == "collateral"
+                names, at = (units.labels["netting_set"], "unit") if of_set else (sfts["trade_id"], "sft")
+                place = column.removeprefix("security_") if of_set else column
                 subject = names.array.take(legs[at].to_numpy())
                 Subjects(table, "subject")(calc, f"sft.{code}", chosen, message, place, among=legs, subject=subject)
 
