@@ -17,6 +17,7 @@ from calculations.language import known
 from calculations.language.recognition import recognised
 
 _NO_TEXT = pa.scalar("", TEXT)
+_MOST_ROWS_COPIED = 100_000  # a copy of a million trades' figures would take over 200 MB
 
 
 class Unit(StrEnum):
@@ -126,7 +127,10 @@ def _typed(column: pd.Series, unit: Unit) -> np.ndarray | ExtensionArray:
     if unit == Unit.DATE:
         column = column.astype("datetime64[s]")
     if unit != Unit.TEXT:
-        return np.asarray(column.array) if isinstance(column.dtype, np.dtype) else column.array
+        if not isinstance(column.dtype, np.dtype):
+            return column.array
+        cells = np.asarray(column.array)  # perhaps the book's own, or read-only, and a user may write into a result
+        return cells if len(cells) > _MOST_ROWS_COPIED and cells.flags.writeable else cells.copy()
     if isinstance(choices := column.array, pd.Categorical):
         names = pa.array([*map(str, listed(choices.categories)), ""], TEXT)
         return text_array(names.take(choices.codes.astype(np.intp) % len(names)))  # a blank's code is -1

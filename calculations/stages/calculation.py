@@ -174,8 +174,8 @@ class Calculation:
             () if exclusions is None else listed(exclusions.drop_duplicates(["table", "subject", "row"])["table"])
         )
         excluded = Counter(left_out)
-        rows = [(name, count, count - excluded[name], excluded[name]) for name, count in read.items()]
-        return pd.DataFrame(rows, columns=["table", "read", "used", "excluded"])
+        counts, out = np.array([*read.values()], np.int64), np.array([excluded[name] for name in read], np.int64)
+        return pd.DataFrame({"table": list(read), "read": counts, "used": counts - out, "excluded": out})
 
 
 def once(derive: Callable[[Calculation], T]) -> Callable[[Calculation], T]:
