@@ -68,9 +68,10 @@ def _stepped(roll: Roll, anchor: int, until: int, period: str, on_month_ends: bo
     if period[-1] == "D":
         return list(range(anchor, anchor + span, step))
     stated = roll.date(anchor)
-    first, day = 12 * (stated.year - 1970) + stated.month - 1, 31 if on_month_ends else stated.day
-    shift, months = anchor - stated.day - _month(first)[0], map(_month, range(first, first + span, step))
-    return [shift + (before + day if before + day < last else last) for before, last in months]
+    first_month = 12 * (stated.year - 1970) + stated.month - 1
+    start_of_1970 = anchor - stated.day - _month(first_month)[0]
+    day, months = 31 if on_month_ends else stated.day, map(_month, range(first_month, first_month + span, step))
+    return [start_of_1970 + (before + day if before + day < last else last) for before, last in months]
 
 
 @lru_cache(maxsize=1 << 16)

@@ -13,7 +13,8 @@ from calculations.core.arrays import Bools, listed, records, text_array
 from calculations.language import Phrase, reworded, say, together
 
 MOST_ROWS_NAMED = 1000
-MORE_ROWS = say("{more:,} more rows have the same finding ({code}).")  # stored findings are known by this English
+MORE_ROWS = say("{more:,} more rows have the same finding ({code}).")
+_OF_MORE_ROWS = "more rows have the same finding"  # in the stored English of every release
 MORE_MAY_FOLLOW = say("Some checks need these mended first, so more may follow.")
 
 
@@ -51,8 +52,7 @@ class Finding:
     @property
     def counts_the_rest(self) -> bool:
         """Whether it stands for the rows past MOST_ROWS_NAMED."""
-        words = MORE_ROWS.partition("} ")[2].partition(" (")[0]  # between the count and the code
-        return words in self.message
+        return _OF_MORE_ROWS in self.message
 
     @property
     def place(self) -> str:
