@@ -97,6 +97,13 @@ def require_role(*, actor: Actor, institution: Institution, roles: Collection[Ro
     return _require(roles_of(actor, institution), institution, roles)
 
 
+def require_person(actor: Actor, institution: Institution, roles: Collection[Role]) -> User:
+    require_role(actor=actor, institution=institution, roles=roles)
+    if not isinstance(actor, User):
+        raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
+    return actor
+
+
 def enter(*, user: User, slug: str, roles: Collection[Role]) -> tuple[Institution, frozenset[Role]]:
     """The institution with that slug, and what `require_role` gives for it, from one query."""
     held = list(live_memberships().filter(user_id=user.pk, institution__slug=slug).select_related("institution"))

@@ -12,7 +12,7 @@ from django.utils import timezone
 from calculations.language import say, say_as, together
 from calculations.overrides import governed
 from xvareg import audit
-from xvareg.accounts.access import TEAM, Actor, decision, permits, require_role, require_second_person
+from xvareg.accounts.access import TEAM, Actor, decision, permits, require_person, require_role, require_second_person
 from xvareg.accounts.errors import Conflict, Invalid, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
@@ -31,7 +31,6 @@ from xvareg.filings import (
     restatements,
 )
 from xvareg.filings.models import OPEN, UNDER_REVIEW, Filing, Merge, Status, Step
-from xvareg.review.questions import require_person
 from xvareg.review.reading import record_reading
 from xvareg.runs.models import Run
 

@@ -1,7 +1,6 @@
 """A supervisor's questions on figures, and the team's answers. Nothing in them can be edited."""
 
 import math
-from collections.abc import Collection
 from numbers import Real
 
 from django.contrib.auth.models import User
@@ -9,8 +8,8 @@ from django.db.models import QuerySet
 
 from calculations.language import say
 from xvareg import audit
-from xvareg.accounts.access import READERS, TEAM, Actor, decision, permits, require_role, roles_of
-from xvareg.accounts.errors import Conflict, Invalid, NotAllowed, checked, required
+from xvareg.accounts.access import READERS, TEAM, Actor, decision, permits, require_person, roles_of
+from xvareg.accounts.errors import Conflict, Invalid, checked, required
 from xvareg.accounts.mail import notify
 from xvareg.accounts.models import Institution, Role
 from xvareg.accounts.selectors import people
@@ -23,13 +22,6 @@ from xvareg.runs.selectors import quarter_of
 def questions(*, institution: Institution, status: str = "") -> QuerySet[Question]:
     found = institution.questions.select_related("run", "asked_by").prefetch_related("replies__author")
     return found.filter(status=status) if status else found
-
-
-def require_person(actor: Actor, institution: Institution, roles: Collection[Role]) -> User:
-    require_role(actor=actor, institution=institution, roles=roles)
-    if not isinstance(actor, User):
-        raise NotAllowed(say("This is done by a named person, in the site or with their API token."))
-    return actor
 
 
 @decision
