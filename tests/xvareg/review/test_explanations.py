@@ -69,6 +69,7 @@ def test_it_covers_neither_a_later_subject_nor_a_figure_that_turned_or_moved(tea
         ("a", "It is rated BB.", "It is rated CCC.", False),
         ("a", "It is worth 0.", "It is worth 0.01.", False),
         ("a", "Most of all NS100, by 5.", "Most of all NS101, by 5.", False),
+        ("a", "500 more rows have the same finding.", "501 more rows have the same finding.", False),
         ("a", "500 more rows have the same finding (a).", "501 more rows have the same finding (a).", False),
     ],
 )
