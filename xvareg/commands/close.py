@@ -188,7 +188,10 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
 
 
 def _second_core(trades: float = 0) -> AbstractContextManager[None]:
-    """A fork reads stored files, and so must not share a bucket's connection. A large book's would need much memory."""
+    """A fork reads stored files, and so must not share a bucket's connection.
+
+    `trades` is given where it would copy the whole book, which for a large one needs too much memory.
+    """
     from django.core.files.storage import FileSystemStorage, default_storage
 
     return cores.offered(isinstance(default_storage, FileSystemStorage) and trades <= MOST_TRADES_ON_TWO_CORES)

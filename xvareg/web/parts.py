@@ -87,7 +87,7 @@ class Heading:
 
 
 Headings = Sequence[Heading | str]
-Row = Mapping[Any, object]  # a record's cells, each under its heading
+Row = Mapping[Any, object]  # a record's cells, each under its heading, of which no two may be equal
 
 
 @dataclass(frozen=True)

@@ -88,10 +88,7 @@ def affiliation(request: PageRequest, pk: int, act: str) -> HttpResponse:
         said = say("The {affiliation} is {status}.", affiliation=found, status=found.status_label)
         return done(request, said, to(request, "affiliations"))
 
-    title, trail = (
-        chosen.title.format(affiliation=found),
-        [menu_link(request, "affiliations")],
-    )
+    title, trail = chosen.title.format(affiliation=found), [menu_link(request, "affiliations")]
     return form_page(request, title, form_with(request), decide, submit=chosen.label, lede=chosen.means, trail=trail)
 
 

@@ -80,7 +80,8 @@ def move(request: PageRequest, pk: int, verb: str) -> HttpResponse:
         )
 
     now = current_book(institution=request.institution, as_of=version.as_of)
-    form = form_with(request, comment=words(say("Reason")), revision=revision_field(now.pk if now else 0, first=0))
+    seen = revision_field(now.pk if now else 0, first=0)  # the version that was current
+    form = form_with(request, comment=words(say("Reason")), revision=seen)
     return form_page(
         request,
         together([chosen.label, str(version)], ": "),
