@@ -15,12 +15,14 @@ from calculations.conventions.names import exchange_curve_name, exchanged_curren
 from calculations.conventions.products import STRIPS, products_that
 from calculations.core.arrays import (
     Bools,
+    Ints,
     coded,
     distinct_rows,
     is_among,
     is_blank,
     listed,
     one_of,
+    ratio,
     records,
     with_columns,
 )
@@ -161,6 +163,11 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
         "as touched. Check the barrier, and enter what the trade has become."
     )
     yield "model.barrier_touched", used & np.isin(np.arange(len(trades)), touched), "barrier", message
+    message = say(
+        "{trade_id} has a barrier, and its formula takes one volatility where the quotes give a term structure. Its "
+        "value and its exposure may be several percent off. Give its mtm, and its set's profile in exposures."
+    )
+    yield "model.barrier_steps", used & np.isin(np.arange(len(trades)), _out_of_step(calc, found)), "barrier", message
     linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
     unknown = np.zeros(len(trades), bool)
     names = records(trades, ("index_2", "underlying"), linked) if len(linked) else []
@@ -204,6 +211,22 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     if (swaps := valued & one_of(product, "cross_currency_swap")).any():
         yield "model.basis", swaps & _lacks_basis(calc, trades, found), "mtm", message
     yield from _price_caveats(trades, found, valued, used)
+
+
+def _out_of_step(calc: Calculation, found: Priced) -> Ints:
+    """The trades whose barrier's formula errs, since it has the carry keep pace with the variance.
+
+    The error is up to about the gap between the two at half the option's life, in deviations.
+    """
+    from calculations.market.model.forwards import spot_variance
+
+    options = found.prices.terms.digitals
+    if not len(options := options[(options.side != 0) & (options.expiry > 0)]):
+        return options.trade
+    half, whole = (spot_variance(found.calibration.current, options, share * options.expiry) for share in (0.5, 1))
+    carry = np.log(options.value / options.strike_value) - options.spot
+    gap = np.abs(carry * (ratio(half, whole, if_zero=0.5) - 0.5))
+    return options.trade[gap > calc.rules["valuation.material_bias"] * np.sqrt(whole)]
 
 
 def _misses_a_reset(trades: pd.DataFrame, resets: Resets) -> Bools:

@@ -265,6 +265,7 @@ KINDS = {
     "margin_agreement.parties": say("Margin agreement: parties"),
     "model.average_exposure": say("Valuation: average exposure"),
     "model.averaging": say("Valuation: averaging"),
+    "model.barrier_steps": say("Valuation: barrier at one volatility"),
     "model.barrier_touched": say("Valuation: barrier touched"),
     "model.basis": say("Valuation: no cross-currency basis"),
     "model.bond_spread": say("Valuation: a bond's spread is not shocked"),

@@ -12,12 +12,14 @@ from tests.calculations.priced_books import (
     AS_OF,
     FX,
     RATES,
+    STILL_RATES,
     black_call,
     book,
     deal,
     market,
     messages,
     profile,
+    profiled,
     run,
     swap,
 )
@@ -122,6 +124,17 @@ def test_on_the_paths_each_option_keeps_its_price_and_stress_raises_it(options):
         assert rows["stressed_ee"][0] == pytest.approx(STRESS * price, rel=0.005), name
     assert results["martingale_checks"]["passed"].all()
     assert not messages(results, "profile.long_option")
+
+
+@pytest.mark.parametrize(("first_year", "drifts"), [(0.1, False), (0.125, True)])
+def test_a_barrier_option_is_warned_of_where_the_steps_make_its_mean_drift(first_year, drifts):
+    terms = {"product": "fx_option", "option_type": "call", "strike": 0.84, "end": "2Y", "currency": "USD"}
+    trades = [deal("barrier", barrier=1.0, barrier_type="up_and_out", **terms), deal("plain", **terms)]
+    tables = market(STILL_RATES | {("USD", "fx_volatility"): None}) | quotes({}, {1: first_year, 2: 0.1})
+    results = profiled(trades, {"grid": "6M", "paths": 16384}, **tables)
+    values = profile(results, "barrier")["discounted_value"]
+    assert (abs(values[3] / values[0] - 1) > 0.02) == drifts
+    assert [message.split()[0] for message in messages(results, "model.barrier_steps")] == ["barrier"] * drifts
 
 
 def test_the_paths_alone_give_a_forward_and_a_swap_the_quoted_variance():
