@@ -23,11 +23,10 @@ def rights_and_europeans(prices: Prices, model: Model) -> tuple[Floats, Floats]:
     rest = terms.each(lambda rows: rows[np.isfinite(sign[rows.trade]) & (rows is not terms.bermudans)])
     right = sign * (prices.value - present_values(rest, model, count))
 
-    european = np.where(np.isnan(right), np.nan, 0.0)
-    part = distinct(terms.bermudans.trade)[1] // _AT_ONCE
+    european, part = np.zeros(count), distinct(terms.bermudans.trade)[1] // _AT_ONCE
     for rows in members(part, part.max() + 1):
         np.maximum.at(european, *_europeans(terms.bermudans[rows], model))
-    return right, european
+    return right, np.where(np.isnan(right), np.nan, european)
 
 
 def _europeans(periods: Bermudans, model: Model) -> tuple[Ints, Floats]:

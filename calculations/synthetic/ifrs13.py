@@ -57,7 +57,7 @@ def extend(draft: Draft) -> None:
 def _quotes(draft: Draft, quoted: pd.DataFrame) -> pd.DataFrame:
     """Today's quotes of the counterparties, the institution and the proxies."""
     graded = dict(zip(quoted["counterparty"], quoted["rating"], strict=True)) | {OWN_CURVE: "A-"}
-    names = [(name, _FIVE_YEAR_BP[grade]) for name, grade in graded.items()]
+    names = [(name, _FIVE_YEAR_BP[grade], None, None, None) for name, grade in graded.items()]
     proxies = [
         (f"Proxy {grade} {sector}", _FIVE_YEAR_BP[grade] * scale, grade, sector, "Europe")
         for grade in ("AA", "A", "BBB", "BB", "B")
