@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from calculations.book.model import Book
-from calculations.core import progress
+from calculations.core import cores, progress
 from calculations.engine import stages
+from calculations.engine.batches import batch_count, simulate_on_two_cores
 from calculations.engine.stages import STAGES
 from calculations.language import say
 from calculations.pricing.state import KnownPrices
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from calculations.pricing.prices import Prices
 
 FIRST_STEP, CHECKED = say("Checks and prices"), 0.1  # and the share of the progress that it takes
+SIMULATED = 0.7  # the share by which two cores have made the batches
 SIMULATING = 30  # how many other stages a simulation counts for in the progress
 
 
@@ -37,10 +39,14 @@ def calculate(
     """
     with progress.step(FIRST_STEP, 0, CHECKED):
         calc = prepared or prepare(book, rules)
+    begun = CHECKED
+    if batches is None and cores.has_second() and batch_count(calc) > 1:
+        with progress.step(stages.PROFILES.title, CHECKED, begun := SIMULATED):
+            batches = simulate_on_two_cores(calc)
     calc.batches = batches
     simulating = SIMULATING if batches is None and simulates(calc) else 1
     sizes = {each: simulating if each is stages.PROFILES else 1 for each in STAGES if each not in calc.provenance.done}
-    for stage, start, end in progress.parts(sizes, start=CHECKED):
+    for stage, start, end in progress.parts(sizes, start=begun):
         with progress.step(stage.title, start, end):
             run(calc, stage)
     return self_checked(calc.book, calc.rules, calc.finish())

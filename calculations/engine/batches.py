@@ -8,6 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from calculations.capital.sa.simulated import sensitivity_batches
+from calculations.core import cores
 from calculations.engine.stages import CVA_SCOPE, unnetted
 from calculations.ifrs13.shocks import shocked_books
 from calculations.ifrs13.unit_of_account import measures_net
@@ -38,3 +39,7 @@ def batch_count(calc: Calculation) -> int:
 def simulate_batch(calc: Calculation, number: int) -> Batch:
     """One batch, counted from 0."""
     return _batches(calc)[number]()
+
+
+def simulate_on_two_cores(calc: Calculation) -> list[Batch]:
+    return cores.shared(_batches(calc))

@@ -47,7 +47,6 @@ if TYPE_CHECKING:
 
 Start = Callable[["Operator"], "Run"]
 STORED, CALCULATED, SIGNED = 0.3, 0.7, 0.95  # shares of the progress
-MOST_TRADES_ON_TWO_CORES = 50_000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -190,11 +189,11 @@ def _deliver(stored: "Run", operator: "Operator", out: Path) -> int:
 def _second_core(trades: float = 0) -> AbstractContextManager[None]:
     """A fork reads stored files, and so must not share a bucket's connection.
 
-    `trades` is given where it would copy the whole book, which for a large one needs too much memory.
+    `trades` is given where it would copy the whole book.
     """
     from django.core.files.storage import FileSystemStorage, default_storage
 
-    return cores.offered(isinstance(default_storage, FileSystemStorage) and trades <= MOST_TRADES_ON_TWO_CORES)
+    return cores.offered(isinstance(default_storage, FileSystemStorage) and trades <= cores.MOST_TRADES)
 
 
 def _write(out: Path, results: "Results", pack: Mapping[str, bytes]) -> None:

@@ -1,5 +1,8 @@
+import os
 import subprocess
 import sys
+
+import pytest
 
 from tests.support import ROOT
 
@@ -36,3 +39,32 @@ with offered():
 def test_work_goes_aside_only_where_offered_and_is_done_here_if_it_fails_there():
     done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=ROOT, capture_output=True, text=True, timeout=300)
     assert (done.stdout, done.stderr, done.returncode) == ("raised\n", "", 0)
+
+
+SHARING = """
+import os, signal, time
+from functools import partial
+from calculations.core.cores import offered, shared
+
+def piece(number, fatal=False):
+    if fatal and os.getpid() != own:
+        os.kill(os.getpid(), signal.SIGKILL)
+    while number == 0 and not fatal and not os.path.exists("second"):  # so one core cannot take both
+        time.sleep(0.01)
+    open("second", "w").close()
+    return number, os.getpid()
+
+own = os.getpid()
+with offered():
+    numbers, processes = zip(*shared([partial(piece, number) for number in range(600)]))
+    assert numbers == tuple(range(600)) and len(set(processes)) == 2
+    assert shared([partial(piece, number, True) for number in range(600)]) == [(number, own) for number in numbers]
+assert shared([os.getpid] * 3) == [own] * 3 and shared([]) == []
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="A second core is offered on Linux alone.")
+def test_two_cores_share_the_pieces_and_none_is_lost_with_the_fork(tmp_path):
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "timeout": 300}
+    done = subprocess.run([sys.executable, "-c", SHARING], capture_output=True, text=True, **options)
+    assert (done.stderr, done.returncode) == ("", 0)

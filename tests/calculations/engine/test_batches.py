@@ -1,5 +1,7 @@
 """Batches done apart, from prices found elsewhere, give the very bytes that one process gives."""
 
+import subprocess
+import sys
 from functools import cache
 
 import pytest
@@ -11,6 +13,7 @@ from calculations.pricing.state import prices_of
 from calculations.results.frozen import freeze_results, parquet_bytes, read_parquet
 from calculations.simulation import simulator
 from tests.calculations.priced_books import book, deal, forward, swap
+from tests.support import ROOT
 
 SHOCKS = [
     {"scenario": "Rates", "risk": "rates", "factor": "", "shift": 0.01},
@@ -84,3 +87,22 @@ def test_a_batch_given_twice_is_not_counted_twice():
     last = simulate_batch(calc, batch_count(calc) - 1)
     with pytest.raises(ValueError, match="overlap"):
         calculate(calc.book, batches=[last, last])
+
+
+# In a process of its own, since the tests' process has other threads.
+ON_TWO_CORES = """
+import resource
+from calculations.core.cores import offered
+from tests.calculations.engine.test_batches import CASES, calculate, crowd, freeze_results, in_one_piece
+
+with offered():
+    found = {case: freeze_results(calculate(crowd(case))) for case in CASES}
+assert resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime > 0
+assert found == {case: in_one_piece(case) for case in CASES}
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="A second core is offered on Linux alone.")
+def test_a_second_core_changes_no_byte():
+    done = subprocess.run([sys.executable, "-c", ON_TWO_CORES], cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert (done.stderr, done.returncode) == ("", 0)
