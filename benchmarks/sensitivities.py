@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.simulation import mixed_book
+from benchmarks import simulation
+from benchmarks._processes import new_home
 from calculations import calculate, read_book
 from calculations.book.model import Book
 from calculations.capital.profiles import profile_points
@@ -22,17 +23,23 @@ from calculations.engine.stages import EXPOSURE
 from calculations.market.credit.spreads import spread_curves
 from calculations.simulation.stage import resimulate, simulated_sets
 from calculations.stages.running import run
+from calculations.synthetic.draft import Draft
 
 FACTOR = ["risk_class", "measure", "bucket", "tenor"]
+MINIMUM_TRANSFERS = (0, 2.5e5)
+
+
+def make_draft(count: int, minimum_transfer: float, *, sensitivities: bool) -> Draft:
+    """The mixed book without Bermudans, in four currencies, on the default dates. Every other set is margined."""
+    draft = simulation.mixed_book(count, count // 20, 4, bermudan=False)
+    draft.tables["netting_sets"]["mta"] = minimum_transfer
+    draft.settings |= {"grid": "", "simulate_sensitivities": sensitivities}
+    return draft
 
 
 def make_book(count: int, minimum_transfer: float, *, sensitivities: bool) -> Book:
-    """The mixed book without Bermudans, in four currencies, on the default dates. Every other set is margined."""
-    draft = mixed_book(count, count // 20, 4, bermudan=False)
-    draft.tables["netting_sets"]["mta"] = minimum_transfer
-    draft.settings |= {"grid": "", "simulate_sensitivities": sensitivities}
     with tempfile.TemporaryDirectory() as folder:
-        return read_book(draft.write(Path(folder)))
+        return read_book(make_draft(count, minimum_transfer, sensitivities=sensitivities).write(Path(folder)))
 
 
 def simulated_anew(book: Book) -> pd.Series:
@@ -53,6 +60,20 @@ def simulated_anew(book: Book) -> pd.Series:
     )
 
 
+def commands(count: int) -> None:
+    """The whole of `calculate`, from files to files. It has both cores, with the sensitivities and without."""
+    for minimum_transfer in MINIMUM_TRANSFERS:
+        drafts = (make_draft(count, minimum_transfer, sensitivities=each) for each in (False, True))
+        with new_home() as folder:
+            (plain, plain_cpu, _), (cost, cpu, _) = (
+                simulation.calculate(draft, folder / str(number)) for number, draft in enumerate(drafts)
+            )
+        print(f"calculate, minimum transfer {minimum_transfer:,.0f}: {plain.seconds:.1f} s without them,")
+        print(
+            f"  {cost.seconds:.1f} with them: {cost.seconds / plain.seconds:.1f} times, and {cpu / plain_cpu:.1f} in CPU"
+        )
+
+
 def _run(count: int, minimum_transfer: float, sensitivities: bool) -> tuple[pd.DataFrame, float]:
     calculate(make_book(20, 0, sensitivities=False))  # so that the run is not charged for the imports
     book, start = make_book(count, minimum_transfer, sensitivities=sensitivities), time.process_time()
@@ -60,8 +81,8 @@ def _run(count: int, minimum_transfer: float, sensitivities: bool) -> tuple[pd.D
 
 
 def timed(count: int) -> tuple[Book, pd.DataFrame, float]:
-    """Print both cases. Give the last one's book, its sensitivities, and the seconds without them."""
-    for minimum_transfer in (0, 2.5e5):
+    """The engine alone, on one core. Print both cases. Give the last one's book, its sensitivities, and the seconds without them."""
+    for minimum_transfer in MINIMUM_TRANSFERS:
         seconds = []
         for sensitivities in (False, True):
             with ProcessPoolExecutor(1) as process:  # so that no run finds the schedules that another has made
@@ -73,6 +94,7 @@ def timed(count: int) -> tuple[Book, pd.DataFrame, float]:
 
 
 def main(count: int = 4000) -> None:
+    commands(count)
     book, found, without = timed(count)
     start, anew = time.process_time(), simulated_anew(book)
     ratio, found = (time.process_time() - start) / without, found.groupby(FACTOR)["amount"].sum()
