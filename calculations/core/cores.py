@@ -74,7 +74,7 @@ def shared(works: Sequence[Callable[[], T]]) -> list[T]:
     os.close(writer)
 
     def take_turns() -> dict[int, T]:
-        found = {}
+        found: dict[int, T] = {}
         while turn := os.read(turns, 1):
             progress.report(turn[0] / min(len(works), _MOST_TURNS))
             found |= {number: works[number]() for number in range(turn[0], len(works), _MOST_TURNS)}
