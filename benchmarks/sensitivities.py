@@ -69,9 +69,7 @@ def commands(count: int) -> None:
                 simulation.calculate(draft, folder / str(number)) for number, draft in enumerate(drafts)
             )
         print(f"calculate, minimum transfer {minimum_transfer:,.0f}: {plain.seconds:.1f} s without them,")
-        print(
-            f"  {cost.seconds:.1f} with them: {cost.seconds / plain.seconds:.1f} times, and {cpu / plain_cpu:.1f} in CPU"
-        )
+        print(f"  {cost.seconds:.1f} with them: {cost.seconds / plain.seconds:.1f} times; {cpu / plain_cpu:.1f} in CPU")
 
 
 def _run(count: int, minimum_transfer: float, sensitivities: bool) -> tuple[pd.DataFrame, float]:
@@ -81,7 +79,7 @@ def _run(count: int, minimum_transfer: float, sensitivities: bool) -> tuple[pd.D
 
 
 def timed(count: int) -> tuple[Book, pd.DataFrame, float]:
-    """The engine alone, on one core. Print both cases. Give the last one's book, its sensitivities, and the seconds without them."""
+    """The engine alone, on one core. Give the last case's book, its sensitivities, and the seconds without them."""
     for minimum_transfer in MINIMUM_TRANSFERS:
         seconds = []
         for sensitivities in (False, True):

@@ -387,6 +387,7 @@ KINDS = {
     "sa.class_missing": say("SA-CVA: class missing"),
     "sa.hedge_no_curve": say("SA-CVA: hedge no curve"),
     "sa.inflation_missing": say("SA-CVA: inflation missing"),
+    "sa.minimum_transfer": say("SA-CVA: minimum transfer"),
     "sa.misplaced": say("SA-CVA: misplaced"),
     "sa.no_data": say("SA-CVA: no data"),
     "sa.not_simulated": say("SA-CVA: not simulated"),

@@ -16,11 +16,13 @@ from calculations.capital.sa.shifts import Shift, market_shifts, tenor_share
 from calculations.capital.scope import in_cva_scope
 from calculations.capital.units import sets_with
 from calculations.core.arrays import Bools, Floats, rows_where
+from calculations.core.findings import Severity
 from calculations.language import say, together
 from calculations.market.credit.spreads import spread_curves
 from calculations.results import Results
 from calculations.simulation.stage import shifted_batches, shifted_profiles, simulated_sets
 from calculations.stages.calculation import Batch, Calculation
+from calculations.stages.subjects import on_sets
 
 _BLANK = {"name": "", "tenor": "", "quality": "", "group": "", "amount": 0.0, "hedge_amount": 0.0}
 _NOT_SIMULATED = {"credit": "reference_spread", "equity": "equity", "commodity": "commodity"}
@@ -48,6 +50,7 @@ def simulated_sensitivities(calc: Calculation, hedges: Hedges, wanted: Bools) ->
         return None
     supplied = _supplied(calc)
     _report_limits(calc, wanted & ~sets, _trades_of(calc, sets), {risk_class for risk_class, _ in supplied})
+    _note_minimum_transfers(calc, sets)
 
     parts, used = [_market_rows(calc, sets)], np.zeros(len(hedges.rows), bool)
     if ("counterparty_spread", "delta") not in supplied:
@@ -115,6 +118,16 @@ def _report_limits(calc: Calculation, left_out: Bools, trades: pd.DataFrame, sup
                 risk_class=risk_class,
             )
             calc.report(doubt(calc, "sa"), "sa.class_missing", message, table="sensitivities", subject=risk_class)
+
+
+def _note_minimum_transfers(calc: Calculation, sets: Bools) -> None:
+    terms = calc.portfolio.netting_sets
+    calls = terms["margined"] & (terms[["mta", "own_mta"]] > 0).any(axis=1) & sets[terms["main_index"]]
+    message = say(
+        "{netting_set} has a minimum transfer, so a shift changes whole margin calls on a few paths. That adds "
+        "sampling error to its SA-CVA sensitivities. Another seed shows how much, and more paths lower it."
+    )
+    on_sets(calc, "sa.minimum_transfer", calls, message, "mta", Severity.NOTE)
 
 
 def _pathwise(calc: Calculation, profiles: pd.DataFrame, sets: Bools) -> Points:

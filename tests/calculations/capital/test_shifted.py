@@ -11,7 +11,7 @@ from calculations.engine.stages import EXPOSURE
 from calculations.market.curves import given_curves
 from calculations.simulation import shifted, stage
 from calculations.stages.running import run
-from tests.calculations.priced_books import SWAP, book, deal, forward, market, netted, swap
+from tests.calculations.priced_books import SWAP, book, deal, forward, market, messages, netted, swap
 from tests.calculations.pricing.test_instruments import PRICE_INDEX
 from tests.calculations.simulation.test_instruments import CROSS, LINKED
 
@@ -62,6 +62,11 @@ def assert_as_anew(given):
 @pytest.mark.parametrize("settings", [{"grid": ""}, {"valuation.flows_in_margin_period": "paid"}])
 def test_every_sensitivity_is_that_of_a_whole_simulation(settings):
     assert_as_anew(mixed(settings))
+
+
+def test_a_set_whose_minimum_transfer_adds_sampling_error_is_named():
+    results = calculate(mixed({"grid": "1Y", "paths": 16}, [TRADES[0], TRADES[6], TRADES[7]]))
+    assert [message.split()[0] for message in messages(results, "sa.minimum_transfer")] == ["CALLS"]
 
 
 def test_a_shift_that_cannot_share_the_paths_is_simulated_anew(monkeypatch):
