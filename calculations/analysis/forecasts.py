@@ -3,14 +3,17 @@
 Which trades will last is not known when a run is made. So its frozen book is simulated again, with only those.
 """
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 
-from calculations.book.life import is_bermudan, is_option, matured
+from calculations.book.life import expiry_of, is_bermudan, is_option, matured
 from calculations.book.model import Book
 from calculations.core.arrays import is_among, positions
 from calculations.engine.stages import PRICES
 from calculations.portfolio.trades import is_listed
+from calculations.pricing.rows import TradeRow
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.results import Results
 from calculations.rulebooks import Rulebook
@@ -19,11 +22,9 @@ from calculations.stages.running import run
 
 _TAIL = np.array([0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.4])
 _PROBABILITIES = np.hstack([_TAIL, 0.5, 1 - _TAIL[::-1]]).round(3)
-_TERMS = (
-    "netting_set", "product", "direction", "currency", "currency_2", "end_date", "expiry_date", "rate", "rate_2",
-    "index", "index_2", "strike", "option_type", "underlying", "quantity", "strike_2", "exercise", "call_right",
-    "resets", "frequency", "frequency_2",
-)  # fmt: skip
+# Of what a pricer reads, these change without an amendment. Notionals have their own rule.
+_MOVING = ("notional", "notional_2", "underlying_price", "z_spread", "next_reset", "exchanges")
+_TERMS = ("netting_set", "direction", *(field.name for field in fields(TradeRow) if field.name not in _MOVING))
 
 
 def forecast_tables(then: Book, rules: Rulebook, results: Results, now: Book, most: int) -> dict[str, pd.DataFrame]:
@@ -81,12 +82,21 @@ def common_trades(then: Book, now: Book) -> pd.Series:
     since, until = pd.Timestamp(then.as_of), pd.Timestamp(now.as_of)
     resets = before["resets"].isin(("yes", "first", "second")) | before["next_reset"].notna()
     resets &= (before["product"] == "cross_currency_swap") & (same("notional") | same("notional_2"))
-    kept = same(*_TERMS) & (same("notional", "notional_2") | before["quantity"].notna() | resets)
+    terms = [f"{name}_date" if f"{name}_date" in before else name for name in _TERMS if name in before]
+    kept = same(*terms) & (same("notional", "notional_2") | before["quantity"].notna() | resets)
+    kept &= ~is_among(before["trade_id"], _rescheduled(then, now))
     kept &= ~(before["barrier"] > 0) & ~(is_listed(before) & ~is_option(before))
-    kept &= ~before["break_date_date"].between(since, until, inclusive="right") & ~(before["expiry_date"] <= until)
+    kept &= ~before["break_date_date"].between(since, until, inclusive="right")
+    kept &= ~(expiry_of(before).dates <= until.to_datetime64())
     on_any_date = (before["call_right"] != "") & (before["expiry"].isna() | (before["exercise"] == "bermudan"))
     from_start = before["start_date"].fillna(since).where(is_bermudan(before) | on_any_date)
     first_call = before["first_call_date"].fillna(from_start)
     # Without a quantity or a value of its own, each run prices as many units as the notional buys on its day.
     resized = before["product"].astype("str").str.startswith(("equity", "commodity")) & before["quantity"].isna()
     return before.loc[kept & ~(first_call <= until) & ~(resized & after["mtm"].isna()), "trade_id"]
+
+
+def _rescheduled(then: Book, now: Book) -> pd.Series:
+    """The trades with a row of `notionals` that only one of the books has."""
+    steps = pd.concat([then["notionals"], now["notionals"]])
+    return steps.drop_duplicates(["trade_id", "date_date", "notional", "notional_2"], keep=False)["trade_id"]

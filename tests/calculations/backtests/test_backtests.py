@@ -86,6 +86,36 @@ def test_only_trades_on_the_same_terms_are_common(quarter_apart):
     assert list(common_trades(*quarter_apart)) == ["F", "S"]
 
 
+def test_an_amendment_of_any_term_or_of_a_schedule_is_no_move_of_the_market():
+    dated = {"start": "2027-02-15", "end": "2030-02-15"}
+    changes = {
+        "START": {"start": "2028-02-15"},
+        "DAYS": {"day_count": "ACT/365"},
+        "LAG": {"payment_lag": 2},
+        "CALL": {"first_call": "2029-02-15"},
+        "MARKED": {"mtm": 5, "confirmation": "C1"},
+        "STEPS": {},
+        "PREPAID": {},
+        "NEW STEP": {},
+    }
+    terms = dated | {"call_right": "own", "first_call": "2028-02-15"}
+
+    def steps(amounts):
+        return [{"trade_id": name, "date": "2028-02-15", "notional": amount} for name, amount in amounts.items()]
+
+    before, after = steps({"STEPS": 5e5, "PREPAID": 5e5}), steps({"STEPS": 5e5, "PREPAID": 1e5, "NEW STEP": 5e5})
+    then = book([swap(name, **terms) for name in changes], {"as_of": "2026-06-30"}, notionals=before, **market())
+    now = book([swap(name, **terms | change) for name, change in changes.items()], notionals=after, **market())
+    assert list(common_trades(then, now)) == ["MARKED", "STEPS"]
+
+
+def test_a_swaption_without_an_expiry_is_left_out_once_its_swap_has_started():
+    option = {"product": "swaption", "option_type": "call", "strike": 0.02, "end": "2031-08-17"}
+    trades = [deal("EXPIRED", start="2026-08-17", **option), deal("OPEN", start="2027-08-17", **option)]
+    then = book(trades, {"as_of": "2026-06-30"}, **market())
+    assert list(common_trades(then, book(trades, **market()))) == ["OPEN"]
+
+
 def test_survivors_of_a_barrier_or_a_call_are_no_fair_sample_but_a_notional_may_reset():
     dated = {"start": "2026-02-15", "end": "2030-02-15"}
     barrier = {"product": "fx_option", "option_type": "call", "barrier": 1, "barrier_type": "up_and_out"}
