@@ -222,18 +222,28 @@ def _columns(picture: Picture, chart: Chart, bars: list[Bar], centres: list[floa
 
 
 def _lines(picture: Picture, chart: Chart, centres: list[float], y: Scale) -> None:
-    """A missing value breaks a line. Points are marked when they are few or stand alone."""
-    names = _names(chart)
-    for position, (name, values) in enumerate(_series(chart).items()):
-        colour = _colour(position)
+    """A missing value breaks a line. Points are marked when they are few or stand alone.
+
+    A line that a later one follows, as a model follows its quotes, is drawn wider so that it shows from beneath.
+    """
+    names, series = _names(chart), _series(chart)
+    for position, (name, values) in enumerate(series.items()):
+        later = list(series.values())[position + 1 :]
+        covered = any(_follows(other, values, y) for other in later)
+        colour, (width, mark) = _colour(position), (3.4, 7) if covered else (1.4, 4)
         for present, grouped in groupby(enumerate(values), key=lambda point: math.isfinite(point[1])):
             run = list(grouped) if present else []
             if len(run) > 1:
-                picture.shapes.append(Stroke([(centres[n], y(value)) for n, value in run], colour, 1.4, tip=name))
+                picture.shapes.append(Stroke([(centres[n], y(value)) for n, value in run], colour, width, tip=name))
             if len(values) <= 16 or len(run) == 1:
                 for n, value in run:
                     tip = f"{names[n]}, {name}: {localised(format_value(value, chart.unit))}"
-                    picture.shapes.append(Box(centres[n] - 2, y(value) - 2, 4, 4, colour, tip))
+                    picture.shapes.append(Box(centres[n] - mark / 2, y(value) - mark / 2, mark, mark, colour, tip))
+
+
+def _follows(one: list[float], other: list[float], y: Scale) -> bool:
+    """Whether most of their points are too close to tell apart."""
+    return 2 * sum(abs(y(a) - y(b)) < 0.2 for a, b in zip(one, other, strict=True)) > len(one)
 
 
 def _close(picture: Picture, chart: Chart, bottom: float, middle: float) -> None:

@@ -73,3 +73,11 @@ def test_the_limits_label_is_clear_of_the_bars():
     (label,) = (shape for shape in draw(chart).shapes if isinstance(shape, Label) and shape.text == "Hurdle 2")
     assert label.anchor == "start"
     assert label.x > max(bar.x + bar.width for bar in bars(chart))
+
+
+def test_quotes_show_from_beneath_the_line_that_fits_them():
+    series = {"quoted": [1, 2, 3], "model": [1, 2, 2.5], "stressed": [1, 4, 6]}
+    chart = Chart("line", "", [1, 2, 5], series)
+    lines = {shape.tip: shape.width for shape in draw(chart).shapes if isinstance(shape, Stroke) and shape.tip}
+    marks = [mark.width for mark in bars(chart)]
+    assert lines["quoted"] > lines["model"] == lines["stressed"] and marks[0] > marks[3] == marks[6]
