@@ -39,7 +39,7 @@ def steps(quarter: Quarter, test: Row) -> Iterator[Step]:
         return Step(field.label, formula or field.help, filled, test[name], field.unit, article, applied)
 
     windows = say(
-        "{all:,.0f} windows, {separate:,.0f} of them separate", all=test["observations"], separate=test["independent"]
+        "Windows: {all:,.0f}. Separate: {separate:,.0f}", all=test["observations"], separate=test["independent"]
     )
     level, rule = percent(rules["backtest.exception_level"]), "backtest.exception_level"
     yield step("volatility_ratio", say("√(mean of the squared scores), where a score is Φ⁻¹(transform)"), windows)
