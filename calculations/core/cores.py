@@ -55,7 +55,7 @@ def aside(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
             return reader.recv()
         return work()
 
-    fork = multiprocessing.get_context("fork").Process(target=_answer, args=(work, reader, writer))
+    fork = multiprocessing.get_context("fork").Process(target=_answer, args=(work, writer))
     with writer, suppress(OSError):  # the system may have no room for another process
         fork.start()
     try:
@@ -70,14 +70,14 @@ def aside(work: Callable[[], T]) -> Iterator[Callable[[], T]]:
 def shared(works: Sequence[Callable[[], T]]) -> list[T]:
     """Their results, in order. Each core takes the next piece when it is free; see `aside` for what a piece may do."""
     turns, writer = os.pipe()
-    os.write(writer, bytes(range(min(len(works), _MOST_TURNS))))
+    os.write(writer, bytes(range(count := min(len(works), _MOST_TURNS))))
     os.close(writer)
 
     def take_turns() -> dict[int, T]:
         found: dict[int, T] = {}
         while turn := os.read(turns, 1):
-            progress.report(turn[0] / min(len(works), _MOST_TURNS))
-            found |= {number: works[number]() for number in range(turn[0], len(works), _MOST_TURNS)}
+            with progress.step("", turn[0] / count, (turn[0] + 1) / count):
+                found |= {number: works[number]() for number in range(turn[0], len(works), _MOST_TURNS)}
         return found
 
     try:
@@ -88,7 +88,14 @@ def shared(works: Sequence[Callable[[], T]]) -> list[T]:
     return [done[number] if number in done else work() for number, work in enumerate(works)]  # the fork may have died
 
 
-def _answer(work: Callable[[], object], reader: "Connection", writer: "Connection") -> None:
-    reader.close()  # or it would wait for ever to answer a command that was killed
+def _answer(work: Callable[[], object], writer: "Connection") -> None:
     with suppress(BaseException):
+        threading.Thread(target=_end_with_command, daemon=True).start()
         writer.send(Context().run(work))
+
+
+def _end_with_command() -> None:
+    """One that is killed cannot end its fork, which would work on and keep the command's output open."""
+    if command := multiprocessing.parent_process():
+        command.join()
+        os._exit(1)

@@ -54,9 +54,9 @@ def heard_by(listener: Listener) -> Iterator[None]:
 
 @contextmanager
 def step(name: str, start: float = 0.0, end: float = 1.0) -> Iterator[None]:
-    """The work inside takes the present step from one share to another."""
+    """The work inside takes the present step from one share to another. Without a name, it keeps that step's."""
     outer = _span.get()
-    with _within(outer and _Span(outer.listener, name, outer.at(start), outer.at(end))):
+    with _within(outer and _Span(outer.listener, name or outer.name, outer.at(start), outer.at(end))):
         report(0)
         yield
 

@@ -40,7 +40,8 @@ def calculate(
     with progress.step(FIRST_STEP, 0, CHECKED):
         calc = prepared or prepare(book, rules)
     begun = CHECKED
-    if batches is None and cores.has_second() and batch_count(calc) > 1:
+    can_share = cores.has_second() and len(calc.book["trades"]) <= cores.MOST_TRADES
+    if batches is None and can_share and batch_count(calc) > 1:
         with progress.step(stages.PROFILES.title, CHECKED, begun := SIMULATED):
             batches = simulate_on_two_cores(calc)
     calc.batches = batches

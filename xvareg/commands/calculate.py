@@ -56,7 +56,7 @@ def _calculate_and_write(args: argparse.Namespace) -> Results:
             book = read_group(args.book, args.member, settings=dict(args.set), mapping=mapping_of(args)).book
     else:
         book = read_book(args.book, settings=dict(args.set), mapping=mapping_of(args))
-    with progress.step("Calculating", 0.3, 0.8), cores.offered(len(book["trades"]) <= cores.MOST_TRADES):
+    with progress.step("Calculating", 0.3, 0.8), cores.offered():
         results = with_findings(calculate(book), package_findings(book, rulebook_for(book).name))
     with progress.step("Writing the results", 0.8, 1):
         clear_results(args.out)

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from calculations.core import cores, progress
 from tests.support import ROOT
 
 # In a process of its own, since the tests' process has other threads.
@@ -68,3 +69,25 @@ def test_two_cores_share_the_pieces_and_none_is_lost_with_the_fork(tmp_path):
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "timeout": 300}
     done = subprocess.run([sys.executable, "-c", SHARING], capture_output=True, text=True, **options)
     assert (done.stderr, done.returncode) == ("", 0)
+
+
+KILLED = """
+import os, signal, time
+from calculations.core.cores import aside, offered
+
+with offered(), aside(lambda: time.sleep(90)):
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="A second core is offered on Linux alone.")
+def test_a_killed_command_leaves_no_fork_to_hold_its_output_open():
+    done = subprocess.run([sys.executable, "-c", KILLED], cwd=ROOT, capture_output=True, timeout=60)
+    assert (done.stderr, done.returncode) == (b"", -9)
+
+
+def test_a_piece_reports_progress_within_its_own_share():
+    heard = []
+    with progress.heard_by(lambda *told: heard.append(told)), progress.step("Simulating"):
+        cores.shared([lambda: progress.report(0.5)] * 2)
+    assert heard == [("Simulating", share) for share in (0, 0, 0.25, 0.5, 0.75)]
