@@ -108,7 +108,7 @@ def _record_maturities(calc: Calculation) -> None:
 def _publish(calc: Calculation, found: Comprehensive, modelled: Bools, crossed: Bools) -> None:
     units, sfts, legs = sft_units(calc), calc.portfolio.sfts, found.legs
     tables = {
-        "sfts": sfts.assign(**units.named(units.of_sft), maturity=sfts["end"]),
+        "sfts": sfts.assign(**units.named(units.of_sft), maturity=sfts["end"].to_numpy(copy=True)),
         "sft_legs": legs.assign(
             **units.named(legs["unit"].to_numpy()),
             trade_id=sfts["trade_id"].array.take(legs["sft"].to_numpy(), allow_fill=True, fill_value=""),
