@@ -235,7 +235,7 @@ STEPS: dict[str, Step] = {
     ),
     "sa_cva": Step(
         Level.BOOK,
-        "k_sa_cva sa_cva_*.* simulated_sensitivities.* cva_charges.*",
+        "k_sa_cva sa_cva_*.* simulated_sensitivities.* cva_charges.* cva_contributions.contribution",
         feeds_where={"k_cva": _filing("sa")},
     ),
     "cva_capital": Step(
@@ -257,6 +257,7 @@ STEPS: dict[str, Step] = {
         "accounts offsetting",
     ),
     "stress": Step(Level.COUNTERPARTY, "xva_sensitivities.* stress_tests.* stress_by_counterparty.*"),
+    "stress_tests": Step(Level.COUNTERPARTY, "stress_tests.* stress_by_counterparty.*"),  # the named shocks alone
     "accounts": Step(Level.TRADE, "xva_movements.* level_3_movements.* level_3_trades.* journal.*"),
     "offsetting": Step(Level.NETTING_SET, "offsetting.* offsetting_sets.*"),
     "provisions": Step(

@@ -169,7 +169,8 @@ def issuer_spreads(calc: Calculation) -> Floats:
     """By trade: that curve's spread at the bond's maturity, or 0 without one."""
     curve, found = bond_curves(calc), np.zeros(len(calc.portfolio.trades))
     if (quoted := curve >= 0).any():
-        found[quoted] = spread_curves(calc).spread_at(curve[quoted], calc.portfolio.trades["end"][quoted])
+        maturity = fill(calc.portfolio.trades["underlying_end"], 0)
+        found[quoted] = spread_curves(calc).spread_at(curve[quoted], maturity[quoted])
     return found
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calculations.book.model import Book
-from calculations.core.arrays import Bools, fill, group_max, group_sum, one_of, positions, ratio, with_columns
+from calculations.core.arrays import Bools, fill, group_max, group_sum, lookup, one_of, positions, ratio, with_columns
 from calculations.core.digest import digest
 from calculations.core.findings import Severity
 from calculations.language import say
@@ -228,8 +228,9 @@ def _in_other_market(
         trades["z_spread"] += issuer_spreads(other) - issuer_spreads(calc)
     wanted, stated = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]], trades["value"].notna()
     found = price_book(other, base, reuse=reuse, wanted=wanted)
-    # A trade that is priced but not simulated enters its profile at this value.
-    moved = calc.portfolio.trades["value"].to_numpy() + (found.prices.value - base.prices.value)
+    # A trade that is priced but not simulated enters its profile at its mtm, moved in the mtm's own currency.
+    rate, todays_rate = (lookup(trades["mtm_currency"], each.fx_rates) for each in (book, calc.book))
+    moved = trades["value"].to_numpy() + (found.prices.value - base.prices.value * (rate / todays_rate))
     trades["value"] = fill(np.where(stated, moved, np.nan), trades["value"])
     return make_simulator(other, replace(found, differences=base.differences), _simulator(calc))
 

@@ -78,12 +78,16 @@ def bonds_under_spread_shocks(run: StoredRun) -> Reach:
     return trades(dealt.loc[(dealt["product"] == "total_return_swap") & shocked, "trade_id"])
 
 
-def priced_but_not_simulated(run: StoredRun) -> Reach:
-    """Those with a market value of their own."""
-    found, dealt = run.today["trades"], run.book["trades"]
+def _priced_but_not_simulated(run: StoredRun) -> Reach:
+    """Those with a market value of their own. A priced CDS is simulated, though its spread may take an add-on."""
+    found, dealt = run.today["trades"].query("product not in ('cds', 'cds_index')"), run.book["trades"]
     apart = found.loc[(found["profile_basis"] == "add-on") & found["model_value"].notna(), "trade_id"]
     return trades(apart[apart.isin(dealt.loc[dealt["mtm"].notna(), "trade_id"])])
 
 
+def shocked_but_not_simulated(run: StoredRun) -> Reach:
+    return _priced_but_not_simulated(run) if len(run.book["shocks"]) else Reach()
+
+
 def shifted_but_not_simulated(run: StoredRun) -> Reach:
-    return whole_book(with_simulated_sensitivities(run) and priced_but_not_simulated(run))
+    return whole_book(with_simulated_sensitivities(run) and _priced_but_not_simulated(run))
