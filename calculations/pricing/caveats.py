@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from calculations.book.frequencies import pays_once
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
-from calculations.conventions.inflation import price_index
+from calculations.conventions.inflation import months_after, price_index
 from calculations.conventions.names import exchange_curve_name, exchanged_currency, name_key
 from calculations.conventions.products import STRIPS, products_that
 from calculations.core.arrays import (
@@ -23,7 +23,6 @@ from calculations.core.arrays import (
     listed,
     one_of,
     ratio,
-    records,
     with_columns,
 )
 from calculations.core.columns import distinct
@@ -31,6 +30,7 @@ from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.language.phrases import Message
 from calculations.market.curves import days_after, given_pillars
+from calculations.market.inflation import published_levels
 from calculations.market.market_data import names_for
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.pricing.terms import Resets
@@ -169,13 +169,16 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     )
     yield "model.barrier_steps", used & np.isin(np.arange(len(trades)), _out_of_step(calc, found)), "barrier", message
     linked = np.flatnonzero(used & one_of(product, "inflation_swap"))
-    unknown = np.zeros(len(trades), bool)
-    names = records(trades, ("index_2", "underlying"), linked) if len(linked) else []
-    unknown[linked] = [not price_index(each["index_2"] or each["underlying"]).currency for each in names]
+    unknown, stale = np.zeros((2, len(trades)), bool)
+    names = [trades["index_2"].iat[row] or trades["underlying"].iat[row] for row in linked]
+    unknown[linked] = [not price_index(name).currency for name in names]
     message = say(
         "{trade_id}'s price index is not known, so these are guesses: {taken}. Give lag_months and interpolated."
     )
     yield "index.unknown_lag", unknown & trades["lag_months"].isna().to_numpy(), "lag_months", message
+    stale[linked] = np.isin(names, [name for name in set(names) if _is_stale(name, calc, found)])
+    message = say("{trade_id}'s price index has no recent level, so the curve stands in. Add the latest to fixings.")
+    yield "index.stale_level", stale & ~(trades["start"] >= 0).to_numpy(), "index_2", message
 
     message = say(
         "{trade_id} is taken to settle on each period's last price, and not on an average. Give averaging: "
@@ -210,7 +213,13 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     )
     if (swaps := valued & one_of(product, "cross_currency_swap")).any():
         yield "model.basis", swaps & _lacks_basis(calc, trades, found), "mtm", message
-    yield from _price_caveats(trades, found, valued, used)
+    yield from _price_caveats(calc, found, valued, used)
+
+
+def _is_stale(name: str, calc: Calculation, found: Priced) -> bool:
+    """Whether a price index's levels end before the month that a swap dealt today would observe."""
+    due = months_after(calc.book.as_of, -price_index(name).lag_months)
+    return max(published_levels(name, found.market.fixings, calc.book.as_of), default=due) < due
 
 
 def _out_of_step(calc: Calculation, found: Priced) -> Ints:
@@ -277,8 +286,8 @@ def _depends_on(curve: str, trades: pd.DataFrame, found: Priced) -> Bools:
     return depends
 
 
-def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Bools) -> Iterator[Caveat]:
-    model, product = found.calibration.current, trades["product"]
+def _price_caveats(calc: Calculation, found: Priced, valued: Bools, used: Bools) -> Iterator[Caveat]:
+    model, trades, product = found.calibration.current, calc.portfolio.trades, calc.portfolio.trades["product"]
     place, names = distinct_rows(trades, "underlying")
     has_spot, has_yield = (
         np.array([model.value(name_key(name), parameter) is not None for (name,) in names])[place]
@@ -291,6 +300,9 @@ def _price_caveats(trades: pd.DataFrame, found: Priced, valued: Bools, used: Boo
     )
     grown = has_spot | one_of(trades["asset_class"], "equity")
     yield "model.no_yield", valued & at_forward & grown & ~has_yield, "underlying", message
+    message = say("{trade_id} keeps its value under a shock to prices: {underlying} has no spot. Add it to models.")
+    if one_of(calc.book["shocks"]["risk"], "price").any():
+        yield "model.no_spot", one_of(product, *_AT_FORWARDS, "equity_swap") & used & ~has_spot, "underlying", message
 
     on_spot = (at_forward | one_of(product, "equity_swap")) & has_spot
     first, _ = distinct(place[on_spot], coded(trades["currency"])[0][on_spot])

@@ -153,6 +153,7 @@ class Components:
     right: ExerciseRight | None = None
     quantity: float = math.nan
     z_spread: float = math.nan
+    settled: float = math.nan  # the price at which a future was last settled
     risk_factors: tuple[str, ...] = ()  # without whose volatility it cannot be simulated
     unsimulated: str = ""  # why the paths cannot hold it, whatever the volatilities
 

@@ -13,7 +13,7 @@ from calculations.pricing.components import CashFlows
 from calculations.pricing.prices import Prices
 from calculations.pricing.terms import Terms
 
-_FIGURES = ("value", "forward", "quantity", "z_spread")
+_FIGURES = ("value", "forward", "quantity", "z_spread", "settled")
 _TEXTS = ("unpriced", "unsimulated", "defaults")
 
 

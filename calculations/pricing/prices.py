@@ -35,6 +35,7 @@ from calculations.pricing.terms import RateOptions, Terms
 from calculations.stages.calculation import Calculation
 
 _LEAST_VALUE = 1e-100  # stands for a strike or notional of zero, whose logarithm is taken
+_NO_FIGURES = (np.nan, np.nan, np.nan)
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Prices:
     forward: Floats
     quantity: Floats
     z_spread: Floats
+    settled: Floats
     unpriced: NDArray[np.object_]  # why; blank when it is priced
     unsimulated: NDArray[np.object_]  # why; blank when it can be simulated
     defaults: NDArray[np.object_]
@@ -67,11 +69,11 @@ def price_trades(
             yield Deal(number, row, calc.book.as_of, discounted, model, credit_curves, steps.get(number))
 
     def lay_out(deal: Deal) -> _LaidOut:
-        return _lay_out(deal) if wanted is None or wanted[deal.number] else _LaidOut(None, np.nan, np.nan, "", "", "")
+        return _lay_out(deal) if wanted is None or wanted[deal.number] else _LaidOut(None, *_NO_FIGURES, "", "", "")
 
     laid_out = reuse(table, deals, lay_out) if reuse else map(lay_out, deals(np.arange(len(trades))))
     components, *columns = np.fromiter(chain(*laid_out), object).reshape(-1, len(_LaidOut._fields)).T.copy()
-    quantity, z_spread, unpriced, unsimulated, defaults = columns
+    *figures, unpriced, unsimulated, defaults = columns
     by_trade = {number: each for number, each in enumerate(components) if each is not None}
 
     omega, physical = np.where(table["option_type"] == "put", -1.0, 1.0), table["settlement"] != "cash"
@@ -88,8 +90,8 @@ def price_trades(
     value = np.where(unpriced == "", present_values(terms, model, len(trades), keep=wanted is None), np.nan)
     flows = flows[(unpriced == "")[flows.trade]]
     flows = replace(flows, leg=np.where(table["legs_swapped"][flows.trade], 3 - flows.leg, flows.leg))
-    quantity, z_spread = quantity.astype(float), z_spread.astype(float)
-    return Prices(terms, flows, value, forward, quantity, z_spread, unpriced, unsimulated, defaults)
+    quantity, z_spread, settled = np.array(figures, float)
+    return Prices(terms, flows, value, forward, quantity, z_spread, settled, unpriced, unsimulated, defaults)
 
 
 class _LaidOut(NamedTuple):
@@ -98,6 +100,7 @@ class _LaidOut(NamedTuple):
     components: Components | None
     quantity: float
     z_spread: float
+    settled: float
     unpriced: str
     unsimulated: str
     defaults: str
@@ -108,11 +111,11 @@ def _lay_out(deal: Deal) -> _LaidOut:
     try:
         found = components_of(deal)
     except Unpriceable as reason:
-        return _LaidOut(None, np.nan, np.nan, str(reason), str(reason), _defaults(deal))
+        return _LaidOut(None, *_NO_FIGURES, str(reason), str(reason), _defaults(deal))
     unsupported = PRICERS[row.product].unsupported(row)  # its components still give its forward price
     unsimulated = unsupported or found.unsimulated or _lacking(found, deal.model, row.underlying)
     unpriced = unsimulated if row.is_option or found.right else unsupported
-    return _LaidOut(found, found.quantity, found.z_spread, unpriced, unsimulated, _defaults(deal))
+    return _LaidOut(found, found.quantity, found.z_spread, found.settled, unpriced, unsimulated, _defaults(deal))
 
 
 _BrokenDown = tuple[Terms, CashFlows, Floats]

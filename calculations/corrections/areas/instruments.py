@@ -55,3 +55,9 @@ def read_as_plainer(run: StoredRun) -> Reach:
     futures = (dealt["product"] == "rate_future") | ((dealt["product"] == "equity_forward") & dealt["exchange_traded"])
     left_out = any(found.code.startswith("column.") and _NEW_COLUMN.search(found.message) for found in notes)
     return trades(dealt.loc[futures & named, "trade_id"]) | whole_book(left_out)
+
+
+def unstruck_futures(run: StoredRun) -> Reach:
+    futures = _priced(run).query("product in ('bond_future', 'equity_future') and strike.fillna(0) == 0")["trade_id"]
+    shifted = whole_book(len(futures) and len(run.stored["simulated_sensitivities"]))
+    return trades(futures if len(run.book["shocks"]) else ()) | shifted

@@ -112,6 +112,7 @@ def equity_future(deal: Deal) -> Components:
         asset.components(),
         deliveries=[Amount(1, asset.currency, day, size * float(forward), asset.number)],
         principals=[Amount(2, asset.currency, day, -size * settled)],
+        settled=settled,
     )
 
 

@@ -95,7 +95,8 @@ def bond_future(deal: Deal) -> Components:
     size = row.sign * row.notional / _PAR / factor / discount
     flows = [*zip(bond.days, bond.amounts * np.exp(-spread * bond.years), strict=True), (delivery, -invoice)]
     held = [BondFlow(1, currency, day, size * amount, delivery) for day, amount in flows]
-    return Components(bonds=held, z_spread=spread, risk_factors=(row.currency,))
+    settled = (invoice - bond.accrued) / factor
+    return Components(bonds=held, z_spread=spread, settled=settled, risk_factors=(row.currency,))
 
 
 def total_return_swap(deal: Deal) -> Components:

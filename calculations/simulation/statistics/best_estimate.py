@@ -4,14 +4,15 @@ Their value moves as a normal variable beside the paths: netted and margined wit
 margin for prudence. Trades on one driver add with their signs. Drivers are independent of each other and of the paths.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from calculations.book.frequencies import pays_once
+from calculations.book.frequencies import frequency, pays_once
+from calculations.book.tenors import parse_tenor
 from calculations.conventions.inflation import price_index
-from calculations.conventions.names import name_key
+from calculations.conventions.names import Unpriceable, name_key
 from calculations.conventions.products import COLLARS, FUTURES_ON_RATES, PAID_ONCE, SETTLED_AT_START, STRIPS
 from calculations.core.arrays import Bools, Floats, Ints, fill
 from calculations.core.columns import Columns, distinct
@@ -25,7 +26,10 @@ from calculations.stages.calculation import Calculation
 
 _OPTION_DELTA = 0.5
 _NAMING = ("trade_id", "product", "asset_class", "currency", "currency_2", "underlying", "index_2")
-_SIZING = ("is_option", "option_type", "sign", "delta", "frequency", "frequency_2", "exposure_notional")
+_SIZING = ("is_option", "option_type", "sign", "delta", "exposure_notional", "start", "band_maturity")
+_RESETTING = ("product", "resets", "next_reset", "currency", "index", "frequency", "frequency_2")
+_SETTLED_AT_END = ("cross_currency_swap", "equity_swap")  # most of the value is the last payment's
+_MEAN_AGE = 4 / 9  # of a period: √t is on average two thirds of its last value
 
 
 class Unsimulated(Columns):
@@ -45,6 +49,9 @@ class Unsimulated(Columns):
     one_sided: Bools  # an option, whose value keeps its sign
     held: Bools  # it pays once, so its present value is expected to stay
     accrues: Bools  # and each year's move of the rate stays in it, as in a zero-coupon swap
+    offset_until: Floats  # an exchange of currencies that is still to come offsets the last one
+    reset_every: Floats  # years; 0 if it does not reset
+    first_reset: Floats  # which pays off today's value
 
 
 class _Driver(NamedTuple):
@@ -74,15 +81,32 @@ def _driver(terms: tuple[str, ...], model: Model, usual: dict[str, float]) -> _D
     return _Driver((kind, factor or trade_id), orientation, usual[kind] if known is None else known, reversion)
 
 
+def _reset_period(terms: tuple[Any, ...]) -> float:
+    """In years, from the columns, since the trade may have no price. A blank frequency is taken as quarterly."""
+    product, resets, next_reset, currency, index, first, second = terms
+    if product == "equity_swap" and ((first and not index) or next_reset > 0):
+        period = first if first and not index else second
+    elif product == "cross_currency_swap" and resets != "no" and (resets or next_reset > 0):
+        period = first if resets == "first" or (resets != "second" and currency == "USD") else second
+    else:
+        return 0.0
+    try:
+        tenor = parse_tenor(frequency(period or "3M"))
+    except Unpriceable:
+        return 0.0
+    return float(tenor.years) if tenor else 0.0
+
+
 def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np.ndarray]:
     """The columns of `Unsimulated` from `driver` on."""
     count = len(estimated)
     found = {name: np.zeros(count, bool) for name in ("one_sided", "held", "accrues")}
-    found |= {"driver": np.zeros(count, np.intp), "position": np.zeros(count), "reversion": np.zeros(count)}
+    found["driver"] = np.zeros(count, np.intp)
+    found |= {name: np.zeros(count) for name in ("position", "reversion", "offset_until", "reset_every", "first_reset")}
     if not estimated.any():
         return found
     trades, usual, at = calc.portfolio.trades, calc.rules["valuation.estimate_volatility"], np.flatnonzero(estimated)
-    rows = {name: np.asarray(trades[name].array.take(at)) for name in (*_NAMING, *_SIZING)}
+    rows = {name: np.asarray(trades[name].array.take(at)) for name in (*_NAMING, *_SIZING, *_RESETTING)}
     drivers = (_driver(each, model, usual) for each in zip(*(rows[name] for name in _NAMING), strict=True))
     names, *columns = zip(*drivers, strict=True)
     orientation, volatility, reversion = map(np.array, columns)
@@ -91,13 +115,18 @@ def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np
     delta = fill(np.where(product == "cdo_tranche", np.nan, rows["delta"]), side)
     periods = np.where(rows["frequency_2"] == "", rows["frequency"], rows["frequency_2"])
     accrues = np.array([pays_once(each) for each in periods]) | ((product == "inflation_swap") & (periods == ""))
+    period = np.array([_reset_period(each) for each in zip(*(rows[name] for name in _RESETTING), strict=True)])
+    stated, once = rows["next_reset"], np.isin(product, [*PAID_ONCE, *SETTLED_AT_START, *_SETTLED_AT_END])
     own = {
         "driver": pd.factorize(pd.Series(names))[0],
         "position": delta * orientation * volatility * rows["exposure_notional"],
         "reversion": reversion,
         "one_sided": option & ~np.isin(product, [*COLLARS]),
-        "held": accrues | np.isin(product, [*PAID_ONCE, *SETTLED_AT_START]) | (option & ~np.isin(product, [*STRIPS])),
+        "held": accrues | once | (option & ~np.isin(product, [*STRIPS])),
         "accrues": accrues & (rows["asset_class"] == "interest_rate"),
+        "offset_until": fill(rows["start"], 0) * np.isin(product, ["fx_swap", "cross_currency_swap"]),
+        "reset_every": period,
+        "first_reset": np.where(stated > 0, stated, rows["band_maturity"] % np.where(period > 0, period, 1)),
     }
     for name, column in own.items():
         found[name][estimated] = column
@@ -124,13 +153,15 @@ def moves(trades: Unsimulated, times: Floats, curve: Curve) -> Moves:
     years = loading(np.where(rows.accrues, a, fading), np.maximum(until - since, 0))
     duration = np.where(np.isnan(rows.duration_to), 1, np.exp(-fading * (since - times)) * years)
     accrued = squared_loading_integral(a, until) - squared_loading_integral(a, np.maximum(until - times, 0))
-    spread = np.where(rows.accrues, np.sqrt(np.maximum(accrued, 0)), duration * np.sqrt(loading(2 * a, times)))
+    has_reset, moving = (rows.reset_every > 0) & (times > rows.first_reset), alive & (times >= rows.offset_until)
+    age = np.where(has_reset, np.minimum(times, _MEAN_AGE * rows.reset_every), times)
+    spread = np.where(rows.accrues, np.sqrt(np.maximum(accrued, 0)), duration * np.sqrt(loading(2 * a, age)))
     value, remaining = rows.residual * rows.whole * alive, 1 - times / rows.last_payment
     return Moves(
-        since_today=rows.position * spread * (alive & ~rows.one_sided),
-        yearly=rows.position * duration * alive,
+        since_today=rows.position * spread * (moving & ~rows.one_sided),
+        yearly=rows.position * duration * moving,
         on_paths=value * np.where(rows.runs_off, remaining, 1),
-        expected=value * np.where(rows.held, 1 / curve.discount(times), remaining),
+        expected=value * np.where(rows.held, 1 / curve.discount(times), remaining) * ~has_reset,
     )
 
 

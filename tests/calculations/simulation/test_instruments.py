@@ -14,6 +14,7 @@ from tests.calculations.priced_books import (
     deal,
     forward,
     market,
+    messages,
     netted,
     normal_cdf,
     profile,
@@ -21,6 +22,7 @@ from tests.calculations.priced_books import (
     swap,
 )  # fmt: skip
 from tests.calculations.pricing.test_instruments import DOLLARS, PRICE_INDEX
+from tests.calculations.simulation.test_other_markets import reached, shock
 from tests.support import row, trade
 
 NORMAL_EE = 1 / math.sqrt(2 * math.pi)
@@ -177,3 +179,51 @@ def test_the_best_estimate_of_a_lone_trade_is_bacheliers_formula():
     assert point["discounted_ee"] - point["ee_prudence"] == pytest.approx(expected)
     assert point["discounted_nee"] - point["nee_prudence"] == pytest.approx(expected - 100_000)
     assert point["ee"] == pytest.approx(100_000 + 1e6 * 0.6 * NORMAL_EE)
+
+
+def test_the_best_estimate_follows_resets_and_exchanges():
+    shares = {"product": "equity_swap", "start": AS_OF, "end": "23M", "strike": 45, "index_2": "EUR3M", **PLAIN}
+    swapped = {"product": "fx_swap", "start": "7M", "end": "10M", "strike": 0.86, "strike_2": 0.863, **DOLLARS}
+    twins = [
+        forward("resets", frequency="3M", **shares), forward("shares", **shares), deal("near", **swapped),
+        deal("cross", resets="yes", **CROSS | {"end": "3Y", "index": "EUR3M", "rate_2": -0.001}),
+    ]  # fmt: skip
+    settings = {"grid": "", "paths": 1024}
+    simulated = run(twins, settings, **CREDIT)
+    stated = [each | {"mtm": row(simulated, "trades", each["trade_id"])["mtm"]} for each in twins]
+    unknown = [each | {"exercise": "american"} for each in stated]
+    estimated = run(unknown, settings | {"paths": 16}, **CREDIT)
+    assert list(estimated["netting_sets"]["cva"]) == pytest.approx(list(simulated["netting_sets"]["cva"]), rel=0.1)
+    assert len(reached("best-estimate-of-exchanges", estimated, unknown, settings, **CREDIT).netting_sets) == 4
+
+
+@pytest.mark.parametrize("frequency", ["zero", "single", "1.5M"])
+def test_shares_with_no_usable_frequency_are_estimated_without_resets(frequency):
+    shares = {"product": "equity_swap", "underlying": "OTHER", "mtm": 900}
+    results = run([forward("a", frequency=frequency, **shares), forward("b", **shares)], {"paths": 16}, **CREDIT)
+    assert row(results, "netting_sets", "a")["cva"] == pytest.approx(row(results, "netting_sets", "b")["cva"])
+
+
+def test_a_shock_moves_a_future_that_was_settled_today():
+    bond = {"product": "bond_future", "expiry": "73D", "end": "3723D", "rate": 0, "conversion_factor": 0.8}
+    trades = [forward("shares", product="equity_future", strike="", end="365D", direction="short"), deal(**bond)]
+    shocks = [{"scenario": risk, "risk": risk, "shift": shift} for risk, shift in (("price", 0.1), ("rates", 0.01))]
+    results = run(trades, {"paths": 16}, shocks=shocks, **CREDIT)
+    shares, bonds = -50_000 * math.exp(0.025 - 0.02), 1e6 / 0.8 * math.exp(-0.025 * 10)
+    expected = [shares * 0.1, shares * math.expm1(0.01) + bonds * math.expm1(-0.01 * 10)]
+    assert list(results["stress_tests"]["mtm_change"]) == pytest.approx(expected)
+    assert reached("futures-shocked", results, trades, {}, shocks=shocks, **CREDIT).trades == {"shares", "T1"}
+
+
+def test_a_trade_whose_price_no_shock_can_reach_is_named():
+    trades = [forward(), forward("T2", underlying="OTHER", underlying_price=50)]
+    (message,) = messages(run(trades, {"paths": 16}, shocks=shock("price", 0.1), **CREDIT), "model.no_spot")
+    assert message.startswith("T2 keeps its value")
+
+
+@pytest.mark.parametrize(("last_month", "warned"), [(6, []), (5, ["old"])])
+def test_a_running_inflation_swap_needs_a_recent_level(last_month, warned):
+    levels = [each for each in PRICE_INDEX["fixings"] if each["date"] <= AS_OF.replace(month=last_month)]
+    trades = [deal("old", **LINKED | {"start": "2024-11-15"}), deal("new", **LINKED)]
+    results = run(trades, {"paths": 16, "grid": "5Y"}, **PRICE_INDEX | {"fixings": levels})
+    assert [message.split("'")[0] for message in messages(results, "index.stale_level")] == warned
