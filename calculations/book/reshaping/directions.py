@@ -80,6 +80,10 @@ def directions(
             if first == second and signs[first] < 0 and stated == _OPPOSITE.get(signed):
                 message = say("it says {stated}, but its negative amount says {signed}. Correct either")
                 raise _Unclear(message.format(stated=said[first], signed=meant[first]))
+            kind = PRODUCTS.get(product)  # signs do not show who bought an option, nor long and short who pays
+            tells = kind and not kind.option and (meant[first] in _SIDES or kind.payer != "long")
+            if tells and signs[first] * signs[second] < 0 and stated == _OPPOSITE.get(signed):
+                raise _Unclear(say("its direction is the opposite of what its legs' signs say. Correct either"))
         except _Unclear as fault:
             found[first], faults[first] = "long", str(fault) + "."
     for first, fault_text in faults.items():

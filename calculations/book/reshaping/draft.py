@@ -72,8 +72,10 @@ class Reshaping:
         return arrays
 
     def unit(self, name: str, stated: HeaderUnit) -> HeaderUnit:
-        """A scale takes the place of the unit in a header."""
-        return replace(stated, power=None) if any(each.column == name for each in self.mapping.scales) else stated
+        """Scales take the place of the unit in a header, if they give every row a size and not only a sign."""
+        scales = [each for each in self.mapping.scales if each.column == name]
+        sized = any(not each.products for each in scales) and all(float(each.by) != -1 for each in scales)
+        return replace(stated, power=None) if sized else stated
 
     @property
     def states_scale(self) -> bool:

@@ -25,6 +25,7 @@ _OF_EITHER_LEG = ("calendar", "convention", "payment_lag", "end_of_month")  # wh
 _TWO_LEGGED = ("swap", "basis_swap", "inflation_swap", "cross_currency_swap", "fx_forward")
 _ADJUSTMENT_DAYS = 7
 _WIDEST_SPREAD = 0.01  # above it, a floating leg's rate is more likely its last fixing
+_NEAR_ZERO = ("CHF", "JPY")  # where a fixing is no larger than a spread
 
 
 @dataclass(frozen=True)
@@ -165,7 +166,9 @@ class Joining:
         if "rate_2" in self.given:  # the file has a column for spreads, so a floating leg's rate is only its fixing
             rate = rate.mask(floats, self.frame["rate_2"])
         else:
-            self._query_spreads(floats & (rate.abs() > _WIDEST_SPREAD).to_numpy())
+            codes = of_whole_trade(self.frame["currency"].to_numpy(object), pairs.names)
+            widest = np.where(np.isin(codes, _NEAR_ZERO), 0, _WIDEST_SPREAD)
+            self._query_spreads(floats & (rate.abs().to_numpy() > widest))
         in_one_currency = ~self._of("product", pairs.first).isin(FX_PRODUCTS).to_numpy()
         for name in BY_LEG:
             column = rate if name == "rate" else self.frame[name]

@@ -177,3 +177,30 @@ def test_only_a_mapping_with_steps_takes_the_new_format():
 def test_a_wrong_step_is_refused(cause, steps):
     (error,) = errors_of(lambda: mapped(**steps))
     assert cause in error.message
+
+
+def test_a_headers_unit_stays_where_no_scale_gives_a_size():
+    scales = [{"column": "mtm", "by": "-1"}, {"column": "notional", "by": "1e6", "products": ["cds"]}]
+    header = HEADER.replace("notional", "notional (000)").replace("mtm", "mtm (000)")
+    book = read("A,swap,long,100,,,,5Y,-9", "B,cds,long,1.1,,,,5Y,2", header=header, scales=scales)
+    assert terms(book, "notional", "mtm") == [[100_000, 9000], [1_100_000, -2000]]
+
+
+def test_a_negative_percentage_is_not_scaled_again():
+    lines = "A,swap,long,1,,(0.25%),,5Y,0", "B,swap,long,1,,0.25%-,,5Y,0", "C,swap,long,1,,(0.25),,5Y,0"
+    assert terms(read(*lines, scales=[{"column": "rate", "by": "0.01"}]), "rate") == [[-0.0025]] * 3
+
+
+def test_a_direction_that_the_legs_signs_contradict_is_refused():
+    sold, bought = "F,fx_forward,buy,-125,USD,,,1Y,-9", "F,fx_forward,buy,100,EUR,,,1Y,12"
+    assert terms(read(bought, sold), "direction", "currency") == [["long", "EUR"]]
+    for lines in ((sold, bought), (FIXED.replace("swap,", "swap,R"), FLOATING.replace("swap,", "swap,P"))):
+        assert [each.code for each in errors_of(lambda lines=lines: read(*lines))] == ["cell.direction"]
+
+
+def test_a_yen_fixing_is_queried_though_it_is_as_small_as_a_spread():
+    lines = "T1,swap,,-100,JPY,0.01,,5Y,-9", "T1,swap,,100,,0.0048,TONA,5Y,12"
+    book = read_files(
+        files(trades="\n".join([HEADER, *lines]), fx="currency,rate\nJPY,0.006\n"), mapping=mapped(**STEPS)
+    )
+    assert [(each.row, each.code) for each in warnings(book)] == [(3, "cell.leg_spread")]
