@@ -10,6 +10,8 @@ from calculations.conventions.names import Unpriceable
 from calculations.language import Month, say
 from calculations.market.curves import Curve
 
+_RECENT_MONTHS = 4  # before the reporting date's. A curve says nothing of inflation since an older level
+
 
 @dataclass(frozen=True)
 class IndexLevels:
@@ -35,13 +37,15 @@ class IndexLevels:
         base = max(self.published, default=earliest)
         if month < max(base, earliest):
             fault = say("there is no level of {index} for {month}. Add it to fixings")
+            if not self.published:
+                fault = say("there is no recent level of {index}. Add the latest to fixings, beside that for {month}")
             raise Unpriceable(fault.format(index=self.index.key, month=Month(month)))
         since, until = self.curve.discount([(each - self.as_of).days / DAYS_A_YEAR for each in (base, month)])
         return self.published.get(base, 1.0) * float(since / until)
 
 
 def published_levels(name: str, fixings: Mapping[str, Mapping[int, float]], as_of: date) -> dict[date, float]:
-    """From fixings by name and day. A level counts for the month in which it is dated."""
+    """From fixings by name and day. A level counts for the month in which it is dated. None do unless one is recent."""
     key = price_index(name).key
     listed = [each for spelling, each in fixings.items() if price_index(spelling).key == key]
     dated = sorted((day, level) for each in listed for day, level in each.items() if day <= 0)
@@ -49,4 +53,5 @@ def published_levels(name: str, fixings: Mapping[str, Mapping[int, float]], as_o
         raise Unpriceable(
             say("a fixing of {name} is 1 or less. Give the index's level, such as 131.2, and not its rate", name=name)
         )
-    return {months_after(as_of + timedelta(day), 0): level for day, level in dated}
+    levels = {months_after(as_of + timedelta(day), 0): level for day, level in dated}
+    return levels if max(levels, default=date.min) >= months_after(as_of, -_RECENT_MONTHS) else {}

@@ -78,6 +78,7 @@ KINDS = {
     "coverage.must_notify": say("IMM coverage: must notify"),
     "coverage.not_earlier": say("IMM coverage: not earlier"),
     "curve.extrapolated": say("Curve: extrapolated"),
+    "curve.no_basis": say("Curve: no basis"),
     "curve.no_collateral_curve": say("Curve: no collateral curve"),
     "curve.not_margined": say("Curve: not margined"),
     "curve.past_pillar": say("Curve: past pillar"),

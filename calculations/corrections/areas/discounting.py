@@ -22,3 +22,7 @@ def on_collateral_curves(run: StoredRun) -> Reach:
 def with_discount_factors(run: StoredRun) -> Reach:
     ignored = (each.column for each in run.book.findings if (each.code, each.table) == ("column.unknown", "curves"))
     return whole_book(any(match(header, "curves") for header in ignored))
+
+
+def with_quote_shocks(run: StoredRun) -> Reach:
+    return whole_book((run.book["shocks"]["risk"] == "quote").any())

@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from calculations.book.bounds import price_indices
-from calculations.conventions.inflation import price_index
+from calculations.conventions.inflation import months_after, price_index
 from calculations.core.arrays import filled_text
 from calculations.corrections.reach import Reach, StoredRun, netting_sets, trades, whole_book
 
@@ -32,6 +32,12 @@ def with_inflation_curves(run: StoredRun) -> Reach:
 def with_price_index_factors(run: StoredRun) -> Reach:
     factors = (name for table in ("models", "price_history") for name in run.book[table]["factor"].unique())
     return whole_book(price_indices(run.book, factors))
+
+
+def with_stale_levels(run: StoredRun) -> Reach:
+    dealt, last = run.book["trades"], run.book["fixings"].groupby("index")["date"].max()
+    old = price_indices(run.book, last.index[last < pd.Timestamp(months_after(run.book.as_of, -4))])
+    return trades(dealt.loc[(dealt["product"] == "inflation_swap") & bool(old), "trade_id"])
 
 
 def resetting(run: StoredRun) -> Reach:

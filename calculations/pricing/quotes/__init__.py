@@ -3,12 +3,16 @@
 import pandas as pd
 
 from calculations.book.model import Book
+from calculations.book.tables.quotes import FX_INSTRUMENTS
+from calculations.conventions.names import exchanged_currency
+from calculations.core.findings import Severity
+from calculations.language import say
 from calculations.market.curves import BuiltCurves, Curve, given_curves
 from calculations.stages.calculation import Calculation
 
 
 def build_curves(calc: Calculation) -> None:
-    """Hand over the curves of the book's quotes, unless that is done."""
+    """Hand over the curves of the book's quotes, unless that is done, and name the trades whose basis they lack."""
     if calc.book["quotes"].empty or calc.get(BuiltCurves):
         return
     from calculations.pricing.quotes.building import build
@@ -20,6 +24,13 @@ def build_curves(calc: Calculation) -> None:
         calc.tables["built_curves"], calc.tables["quote_fit"] = pillars, pd.DataFrame(found.fit)
     unused = found.rows.iloc[list(found.unused)]
     calc.exclude("quotes", unused, subject="name", reason=pd.Series(list(found.unused.values()), unused.index))
+    trades, pairs = calc.portfolio.trades, found.rows[found.rows["instrument"].isin(FX_INSTRUMENTS)]
+    linked = {*pairs["currency"], *pairs["currency_2"].replace("", calc.book.reporting_currency)}
+    linked |= {exchanged_currency(name) or name for name in given_curves(calc.book)}  # which may hold a basis
+    lacks = ~trades[["currency", "currency_2"]].isin(linked).all(axis=1) & (trades["currency"] != trades["currency_2"])
+    message = say("{trade_id} has no basis between {currency} and {currency_2}. Add it to quotes, or give its mtm.")
+    place = {"column": "mtm", "subject": "trade_id", "where": lacks & trades["mtm"].isna() & (not pairs.empty)}
+    calc.report_rows(Severity.WARNING, "curve.no_basis", "trades", trades, message, **place)
 
 
 def curves_of(book: Book) -> dict[str, Curve]:

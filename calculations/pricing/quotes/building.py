@@ -9,7 +9,7 @@ from calculations.book.model import Book
 from calculations.book.tables.quotes import INSTRUMENTS, quote_names
 from calculations.book.tenors import DAYS_A_YEAR
 from calculations.catalog import reasons
-from calculations.conventions.indices import index_named
+from calculations.conventions.indices import index_named, usual_benchmark
 from calculations.conventions.names import Unpriceable, exchanged_currency
 from calculations.core.arrays import Floats
 from calculations.core.findings import Finding, Severity
@@ -194,6 +194,11 @@ def _report_readings(found: Build, used: list[Quote], given: set[str]) -> None:
         if guessed := next(unknown, None):
             message = say("is on an index that is not known, so its terms are guessed as a trade's are. Check the name")
             found.report(Severity.WARNING, "unknown_index", guessed.place, "index", message)
+        ceased = 0 < usual_benchmark(currency).ceased_in <= found.book.as_of.year
+        unnamed = (each for each in quotes if not any(found.rows[["index", "index_2"]].iloc[each.place]))
+        if ceased and (old := next((each for each in unnamed if each.instrument in ("fra", "future", "swap")), None)):
+            message = say("and its like name no index, so they take the terms of a rate that has ceased. Name theirs")
+            found.report(Severity.WARNING, "unknown_index", old.place, "index", message)
         on_dollars = (each for each in quotes if each.instrument == "cross_currency_basis" and each.currency == "USD")
         if exchanged_currency(name) and (turned := next(on_dollars, None)):
             message = say(

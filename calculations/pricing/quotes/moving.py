@@ -1,5 +1,6 @@
 """A book's curves when some of its quotes move."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,8 +9,8 @@ import numpy as np
 from calculations.book.model import Book
 from calculations.book.tables.quotes import RATE_INSTRUMENTS
 from calculations.book.tenors import parse_tenor
-from calculations.conventions.indices import index_key
-from calculations.conventions.inflation import price_index
+from calculations.conventions.indices import index_key, is_overnight, usual_benchmark
+from calculations.conventions.inflation import price_index, usual_price_index
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools
 from calculations.core.findings import Finding, Severity
@@ -21,14 +22,30 @@ def quotes_named(book: Book, factor: str) -> Bools:
 
     Spreads, FX points and inflation are reached only by a word for their instrument, or by a price index.
     """
-    words = factor.split()
-    return np.array([_is_named(row, words) for row in book["quotes"].itertuples(index=False)], bool)
+    rows = list(book["quotes"].itertuples(index=False))
+
+    def as_one_word(pair: re.Match[str]) -> str:
+        """The 6M of Euribor 6M is the index's, where that of EUR 6M is a quote's tenor."""
+        is_index = any(index_key(pair[0], code) == index_key(name, code) for row in rows for name, code in _legs(row))
+        apart = name_key(pair[1]) in book.fx_rates or is_overnight(pair[1])
+        return pair[1] + pair[2] if is_index and not apart else pair[0]
+
+    words = re.sub(r"(\S+)\s+(\d+[DWMdwm])\b", as_one_word, factor).split()
+    return np.array([_is_named(row, words) for row in rows], bool)
+
+
+def _legs(row: Any) -> list[tuple[str, str]]:
+    """Each index with its currency. A quote that names none is on the one that its instrument implies."""
+    code, legs = row.currency, ((row.index, row.currency), (row.index_2, row.currency_2 or row.currency))
+    usual = usual_benchmark(code)
+    implied = {"ois": f"{code}OIS", "swap": usual.name + usual.tenor, "inflation_swap": usual_price_index(code)}
+    return [leg for leg in legs if leg[0]] or [(name, code) for name in [implied.get(row.instrument)] if name]
 
 
 def _is_named(row: Any, words: list[str]) -> bool:
     def is_kind(word: str) -> bool:
-        inflation = row.instrument == "inflation_swap" and price_index(word).key == price_index(row.index).key
-        return name_key(word) == name_key(row.instrument) or inflation
+        linked = (price_index(name).key for name, _ in _legs(row) if row.instrument == "inflation_swap")
+        return name_key(word) == name_key(row.instrument) or price_index(word).key in linked
 
     def is_term(word: str) -> bool:
         if tenor := parse_tenor(word):
@@ -36,11 +53,9 @@ def _is_named(row: Any, words: list[str]) -> bool:
             return any(span and span.years == tenor.years for span in spans)
         if name_key(word) in map(name_key, (row.currency, row.currency_2, row.start, row.tenor)):
             return True
-        legs = ((row.index, row.currency), (row.index_2, row.currency_2 or row.currency))
         return any(
             name_key(word) in map(name_key, name.split()) or index_key(word, code) == index_key(name, code)
-            for name, code in legs
-            if name
+            for name, code in _legs(row)
         )
 
     chosen = row.instrument in RATE_INSTRUMENTS or any(map(is_kind, words))

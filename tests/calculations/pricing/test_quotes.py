@@ -11,6 +11,7 @@ from calculations import BookRefused, calculate
 from calculations.book.frozen import freeze, thaw
 from calculations.conventions.indices import index_named
 from calculations.conventions.register import BENCHMARKS, OVERNIGHT
+from calculations.pricing.quotes.moving import quotes_named
 from tests.calculations.priced_books import deal, messages, priced_only
 from tests.calculations.quoted_books import ESTR, EUR6M, EURUSD, FX, SIZE, SOFR, SPOT, at_spot, quoted, quotes, values
 from tests.support import row
@@ -273,3 +274,53 @@ def test_discount_factors_serve_as_zero_rates_do():
     wrong = [{"curve": "EUR", "tenor": "1Y", "discount_factor": 97.5}, {"curve": "EUR", "tenor": "2Y"}]
     assert refused([], curves=wrong[:1])[0][:2] == (2, "value.impossible")
     assert refused([], curves=wrong[1:])[0][:2] == (2, "cell.required")
+
+
+def test_a_running_inflation_swap_is_not_priced_from_an_old_level():
+    rows = [*quotes("ois", "GBP", {"5Y": 0.04}), *quotes("inflation_swap", "GBP", {"5Y": 0.033})]
+    terms = {"product": "inflation_swap", "currency": "GBP", "index_2": "UKRPI", "rate": 0.033}
+    new = at_spot("NEW", **terms, start="2026-09-30", end="2031-09-30")
+    running = at_spot("RUNNING", **terms, start="2021-09-30", end="2031-09-30")
+    old, recent = (
+        {"index": "RPI", "date": day, "rate": rate} for day, rate in (("2021-07-01", 300), ("2026-07-01", 420))
+    )
+    found = priced_only(quoted(rows, [running], fixings=[old, recent]))
+    discount = list(discount_factors(found, "GBP").values())[-1]
+    assert values(found)["RUNNING"] == approx(SIZE * FX["GBP"] * discount * (420 / 300 * 1.033**5 - 1.033**10))
+    assert values(priced_only(quoted(rows, [new], fixings=[old]))) == approx({"NEW": 0}, abs=0.01)
+    with pytest.raises(BookRefused, match="no recent level of UKRPI"):
+        calculate(quoted(rows, [running], fixings=[old]))
+
+
+def test_swaps_that_name_no_index_are_warned_of_where_the_usual_one_has_ceased():
+    rows = [each for code in ("EUR", "GBP") for each in quotes("swap", code, {"2Y": 0.04, "5Y": 0.04})]
+    found = findings(priced_only(quoted([*rows, *quotes("ois", "USD", {"5Y": 0.04})])), "curve_quote.unknown_index")
+    assert list(found["subject"]) == ["swap GBP 2Y"]
+
+
+@pytest.mark.parametrize(
+    ("factor", "places"),
+    [
+        ("Euribor 6M", [0, 1, 2]),
+        ("swap EUR Euribor 6M 5Y", [1]),
+        ("EUR 6M", [0, 3]),
+        ("ESTR", [3, 4]),
+        ("ESTR 6M", [3]),
+        ("HICPXT", [5]),
+        ("TIIE 28D", [6]),
+    ],
+)
+def test_a_shock_finds_an_indexs_quotes_however_they_name_it(factor, places):
+    rows = quotes("deposit", "EUR", {"6M": 0.02}, index="Euribor 6M")
+    rows += quotes("swap", "EUR", {"5Y": 0.02}, index="Euribor 6M") + quotes("swap", "EUR", {"7Y": 0.02})
+    rows += quotes("ois", "EUR", {"6M": 0.02}) + quotes("future", "EUR", {"DEC27": 98}, index="ESTR")
+    rows += quotes("inflation_swap", "EUR", {"5Y": 0.02}) + quotes("swap", "MXN", {"13x1": 0.07}, index="TIIE28")
+    assert quotes_named(quoted(rows), factor).nonzero()[0].tolist() == places
+
+
+def test_a_trade_is_warned_of_if_no_quote_gives_one_of_its_currencies_a_basis():
+    forward = {"product": "fx_forward", "currency": "USD", "end": "1Y", "strike": 1}
+    trades = [deal("LINKED", **forward), deal("APART", **forward, currency_2="GBP")]
+    trades += [deal("STATED", **forward, currency_2="GBP", mtm=1), at_spot("SWAP", currency="GBP", index_2="SONIA")]
+    rows = [*ESTR, *SOFR, *EURUSD, *quotes("ois", "GBP", {"5Y": 0.04})]
+    assert list(findings(priced_only(quoted(rows, trades)), "curve.no_basis")["subject"]) == ["APART"]
