@@ -41,6 +41,7 @@ Caveat = tuple[str, Bools, str, str]  # its code, the trades that it touches, th
 _LEGS = (("index", "currency"), ("index_2", "currency_2"))
 _CELLS = {name: Message(f"{{{name}}}", {}) for leg in _LEGS for name in leg}  # placeholders that each row fills
 _SAME_RESET = 0.03  # years: from a fixing to the start of its period, at most
+_MOST_CLOSED_DAYS = 4  # within a payment lag: a long weekend
 _TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
 _ON_INDICES = products_that(lambda product: product.floats)
 _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "commodity") and not product.floats)
@@ -146,6 +147,10 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     )
     yield "model.reset", simulated & _misses_a_reset(trades, prices.terms.resets), "next_reset", message
     message = say(
+        "{trade_id} has a delayed payment due. If it has just reset, its value omits the reset. Give its mtm."
+    )
+    yield "model.reset_unpaid", valued & _may_owe_a_reset(trades, found), "mtm", message
+    message = say(
         "{trade_id} is a future, valued as an FRA: with no convexity adjustment, and no daily settlement. Give its mtm."
     )
     yield "model.future_value", valued & one_of(product, "rate_future"), "mtm", message
@@ -246,6 +251,14 @@ def _misses_a_reset(trades: pd.DataFrame, resets: Resets) -> Bools:
     place, terms = distinct_rows(trades, "frequency", "index")
     doubtful = np.array([bool(text and index) and not pays_once(text) for text, index in terms])[place]
     return missed | (one_of(trades["product"], "equity_swap") & doubtful & np.isinf(first))
+
+
+def _may_owe_a_reset(trades: pd.DataFrame, found: Priced) -> Bools:
+    """A row has the strike or notional of the running period, and not that of one that has ended unpaid."""
+    flows, lag = found.prices.flows, trades["payment_lag"].to_numpy()
+    due = flows.trade[(lag[flows.trade] > 0) & (flows.day <= lag[flows.trade] + _MOST_CLOSED_DAYS)]
+    resets = one_of(trades["product"], "equity_swap") | ~one_of(trades["resets"], "", "no") | (trades["next_reset"] > 0)
+    return np.isin(np.arange(len(trades)), due) & np.asarray(resets & (trades["start"] < 0))
 
 
 def _lacks_basis(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Bools:

@@ -281,6 +281,7 @@ KINDS = {
     "model.no_spot": say("Valuation: a price is not shocked"),
     "model.no_yield": say("Valuation: no yield"),
     "model.reset": say("Valuation: reset"),
+    "model.reset_unpaid": say("Valuation: an unpaid reset"),
     "model.schedule": say("Valuation: schedule"),
     "model.spot_currency": say("Valuation: spot currency"),
     "model.still_factor": say("Valuation: a risk factor does not move"),

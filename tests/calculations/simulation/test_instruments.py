@@ -11,12 +11,14 @@ from tests.calculations.priced_books import (
     PLAIN,
     STILL_RATES,
     black_call,
+    book,
     deal,
     forward,
     market,
     messages,
     netted,
     normal_cdf,
+    priced_only,
     profile,
     run,
     swap,
@@ -227,3 +229,15 @@ def test_a_running_inflation_swap_needs_a_recent_level(last_month, warned):
     trades = [deal("old", **LINKED | {"start": "2024-11-15"}), deal("new", **LINKED)]
     results = run(trades, {"paths": 16, "grid": "5Y"}, **PRICE_INDEX | {"fixings": levels})
     assert [message.split("'")[0] for message in messages(results, "index.stale_level")] == warned
+
+
+def test_a_reset_whose_payment_is_delayed_past_today_is_named():
+    shares = {"product": "equity_swap", "rate_2": 0.03, "end": "2027-09-30", "next_reset": "2026-12-30", **PLAIN}
+    shares |= {"start": "2026-03-30", "frequency_2": "3M", "payment_lag": 2}
+    trades = [
+        forward("OWED", **shares),
+        forward("MARKED", mtm=900, **shares),
+        forward("PAID", **shares | {"payment_lag": 0}),
+        forward("MIDWAY", **shares | {"start": "2026-02-15", "end": "2027-08-15", "next_reset": "2026-11-15"}),
+    ]
+    assert [message.split()[0] for message in messages(priced_only(book(trades)), "model.reset_unpaid")] == ["OWED"]
