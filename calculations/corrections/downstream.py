@@ -156,6 +156,7 @@ STEPS: dict[str, Step] = {
         "*_profiles.* martingale_checks.* profile_source profile_basis epe peak_ee epe_error addon_trades",
         "effective_epe cva regulatory_cva sa_cva",
     ),
+    "best_estimate": Step(Level.NETTING_SET, "*_profiles.*_prudence", "cva"),
     "effective_epe": Step(
         Level.NETTING_SET,
         "eepe stressed_eepe effective_maturity current_exposure",

@@ -67,3 +67,8 @@ def unstruck_futures(run: StoredRun) -> Reach:
     futures = _priced(run).query("product in ('bond_future', 'equity_future') and strike.fillna(0) == 0")["trade_id"]
     shifted = whole_book(len(futures) and len(run.stored["simulated_sensitivities"]))
     return trades(futures if len(run.book["shocks"]) else ()) | shifted
+
+
+def estimated_swaps(run: StoredRun) -> Reach:
+    swaps = run.today["trades"].query("product in ('equity_swap', 'cross_currency_swap', 'fx_swap')")
+    return trades(swaps.loc[swaps["profile_basis"] == "add-on", "trade_id"])

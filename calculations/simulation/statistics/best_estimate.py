@@ -28,7 +28,8 @@ _OPTION_DELTA = 0.5
 _NAMING = ("trade_id", "product", "asset_class", "currency", "currency_2", "underlying", "index_2")
 _SIZING = ("is_option", "option_type", "sign", "delta", "exposure_notional", "start", "band_maturity")
 _RESETTING = ("product", "resets", "next_reset", "currency", "index", "frequency", "frequency_2")
-_SETTLED_AT_END = ("cross_currency_swap", "equity_swap")  # most of the value is the last payment's
+_REPAYING = ("exchanges", "average_notional")
+_SHORTEST_STUB = 0.02  # years: a shorter one comes of leap days and holidays
 _MEAN_AGE = 4 / 9  # of a period: √t is on average two thirds of its last value
 
 
@@ -106,7 +107,7 @@ def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np
     if not estimated.any():
         return found
     trades, usual, at = calc.portfolio.trades, calc.rules["valuation.estimate_volatility"], np.flatnonzero(estimated)
-    rows = {name: np.asarray(trades[name].array.take(at)) for name in (*_NAMING, *_SIZING, *_RESETTING)}
+    rows = {name: np.asarray(trades[name].array.take(at)) for name in (*_NAMING, *_SIZING, *_RESETTING, *_REPAYING)}
     drivers = (_driver(each, model, usual) for each in zip(*(rows[name] for name in _NAMING), strict=True))
     names, *columns = zip(*drivers, strict=True)
     orientation, volatility, reversion = map(np.array, columns)
@@ -116,7 +117,12 @@ def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np
     periods = np.where(rows["frequency_2"] == "", rows["frequency"], rows["frequency_2"])
     accrues = np.array([pays_once(each) for each in periods]) | ((product == "inflation_swap") & (periods == ""))
     period = np.array([_reset_period(each) for each in zip(*(rows[name] for name in _RESETTING), strict=True)])
-    stated, once = rows["next_reset"], np.isin(product, [*PAID_ONCE, *SETTLED_AT_START, *_SETTLED_AT_END])
+    exchanged = (product == "cross_currency_swap") & (rows["exchanges"] > 0)
+    bullet = exchanged & (rows["average_notional"] >= rows["exposure_notional"])
+    once = bullet | np.isin(product, [*PAID_ONCE, *SETTLED_AT_START, "equity_swap"])  # or nearly so
+    start, stated = rows["start"], rows["next_reset"]
+    earliest = np.where(start >= 0, start + _SHORTEST_STUB, 0)
+    scheduled = earliest + (rows["band_maturity"] - earliest) % np.where(period > 0, period, 1)
     own = {
         "driver": pd.factorize(pd.Series(names))[0],
         "position": delta * orientation * volatility * rows["exposure_notional"],
@@ -124,9 +130,9 @@ def estimates(calc: Calculation, model: Model, estimated: Bools) -> dict[str, np
         "one_sided": option & ~np.isin(product, [*COLLARS]),
         "held": accrues | once | (option & ~np.isin(product, [*STRIPS])),
         "accrues": accrues & (rows["asset_class"] == "interest_rate"),
-        "offset_until": fill(rows["start"], 0) * np.isin(product, ["fx_swap", "cross_currency_swap"]),
+        "offset_until": fill(start, 0) * (exchanged | (product == "fx_swap")),
         "reset_every": period,
-        "first_reset": np.where(stated > 0, stated, rows["band_maturity"] % np.where(period > 0, period, 1)),
+        "first_reset": np.where(stated > 0, stated, scheduled),
     }
     for name, column in own.items():
         found[name][estimated] = column

@@ -1,11 +1,17 @@
 """Exposure of resets, inflation, futures and barriers, and the best estimate of what is not simulated."""
 
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
+from calculations.corrections.reach import Reach, StoredRun
+from calculations.corrections.recalculation import explain
+from calculations.methodology import named
+from calculations.rulebooks import rulebook_for
+from calculations.simulation.statistics.best_estimate import estimates
 from tests.calculations.priced_books import (
     AS_OF,
     PLAIN,
@@ -196,7 +202,41 @@ def test_the_best_estimate_follows_resets_and_exchanges():
     unknown = [each | {"exercise": "american"} for each in stated]
     estimated = run(unknown, settings | {"paths": 16}, **CREDIT)
     assert list(estimated["netting_sets"]["cva"]) == pytest.approx(list(simulated["netting_sets"]["cva"]), rel=0.1)
-    assert len(reached("best-estimate-of-exchanges", estimated, unknown, settings, **CREDIT).netting_sets) == 4
+    assert len(reached("best-estimate-of-exchanges", estimated, unknown, settings, **CREDIT).trades) == 4
+
+
+def test_the_best_estimate_waits_for_a_late_first_reset_and_runs_off_with_the_principal():
+    shares = {"product": "equity_swap", "start": "12M", "end": "24M", "strike": 45, "index_2": "EUR3M", **PLAIN}
+    fixed = {"product": "cross_currency_swap", "start": "2024-08-15", "end": "2031-08-15", **DOLLARS, **PLAIN}
+    fixed |= {"notional_2": 6e5, "rate": 0.04, "rate_2": 0.025}
+    twins = [forward("late", frequency="3M", **shares), deal("repaid", **fixed)]
+    steps = [{"trade_id": "repaid", "date": f"{2027 + n}-08-15", "notional": 8e5 - 2e5 * n} for n in range(4)]
+    tables = CREDIT | {"notionals": [step | {"notional_2": 0.6 * step["notional"]} for step in steps]}
+    simulated = run(twins, {"grid": "", "paths": 1024}, **tables)
+    unknown = [
+        each | {"mtm": row(simulated, "trades", each["trade_id"])["mtm"], "exercise": "american"} for each in twins
+    ]
+    estimated = run(unknown, {"grid": "", "paths": 16}, **tables)
+    assert list(estimated["netting_sets"]["cva"]) == pytest.approx(list(simulated["netting_sets"]["cva"]), rel=0.1)
+
+
+def test_a_swap_of_coupons_alone_is_estimated_to_run_off_from_today():
+    terms = CROSS | {"start": "1Y", "end": "4Y", "exchanges": 0, "exercise": "american", "mtm": 40_000}
+    point = profile(run([deal(**terms)], {"grid": "6M", "paths": 16}, **CREDIT), "T1").iloc[1]
+    ours, theirs = (point[f"discounted_{side}"] - point[f"{side}_prudence"] for side in ("ee", "nee"))
+    assert theirs > 1000
+    assert ours - theirs == pytest.approx(40_000 * (1 - point["time"] / 4) * math.exp(-0.025 * point["time"]), rel=1e-3)
+
+
+def test_the_correction_of_the_best_estimate_explains_its_profiles_and_no_other_sets():
+    shares = {"product": "equity_swap", "underlying": "OTHER", "mtm": 900, "frequency": "3M"}
+    trades, settings = [forward(**shares), deal("T2", product="other", mtm=700)], {"paths": 16}
+    whole, results = book(trades, settings, **CREDIT), run(trades, settings, **CREDIT)
+    with patch.dict(estimates.__globals__, _reset_period=lambda _: 0.0):
+        stored = run(trades, settings, **CREDIT)
+    found = list(explain(StoredRun(whole, rulebook_for(whole), stored, results), named(["best-estimate-of-exchanges"])))
+    assert "ee_prudence" in {each.column for each in found} and all(each.corrections for each in found)
+    assert reached("best-estimate-of-exchanges", results, trades, settings, **CREDIT) == Reach(frozenset({"T1"}))
 
 
 @pytest.mark.parametrize("frequency", ["zero", "single", "1.5M"])
