@@ -32,6 +32,7 @@ from calculations.language.phrases import Message
 from calculations.market.curves import days_after, given_pillars
 from calculations.market.inflation import published_levels
 from calculations.market.market_data import names_for
+from calculations.pricing.discounting import discounted_through
 from calculations.pricing.state import Priced, why_no_simulation
 from calculations.pricing.terms import Resets
 from calculations.stages.calculation import Calculation
@@ -45,7 +46,6 @@ _MOST_CLOSED_DAYS = 4  # within a payment lag: a long weekend
 _TAKEN = ("index", "index_2", "frequency", "frequency_2", "day_count", "day_count_2", "calendar")
 _ON_INDICES = products_that(lambda product: product.floats)
 _AT_FORWARDS = products_that(lambda product: product.asset_class in ("equity", "commodity") and not product.floats)
-
 
 _BEYOND_SHARE, _BEYOND_YEARS = 1.25, 0.25  # so far past its last quote, a curve is still taken to hold
 _OUTLASTS = say(
@@ -131,6 +131,7 @@ def _guesses(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator
 
 def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> Iterator[Caveat]:
     """Each concerns a trade only where the model gives its value of record, or its exposure."""
+    from calculations.conventions.calendars import day_count_named
     from calculations.pricing.prices import bond_curves
     from calculations.pricing.products import PRICERS
 
@@ -161,6 +162,12 @@ def _simplifications(calc: Calculation, trades: pd.DataFrame, found: Priced) -> 
     if one_of(calc.book["shocks"]["risk"], "credit_spread").any():
         on_bonds = simulated & one_of(product, "total_return_swap")
         yield "model.bond_spread", on_bonds & (bond_curves(calc) < 0), "underlying", message
+    fitted = [code for (code, _), each in found.calibration.parameters.items() if each.source == "swaptions"]
+    on_360 = valued & one_of(product, "swaption") & one_of(trades["currency"], *fitted)
+    counts = zip(trades["day_count"][on_360], trades["taken_day_count"][on_360], strict=True)
+    on_360[on_360] = [day_count_named(stated or taken) == "ACT/360" for stated, taken in counts]
+    message = say("{trade_id} accrues on ACT/360, so its fitted volatility is about 1.4% too low. Give its mtm.")
+    yield "model.swaption_accrual", on_360, "mtm", message
     digitals = prices.terms.digitals
     touched = digitals.trade[(digitals.side != 0) & (digitals.side * (digitals.barrier - digitals.spot) <= 0)]
     message = say(
@@ -282,7 +289,7 @@ def _outlasted(calc: Calculation, trades: pd.DataFrame, found: Priced) -> dict[s
     for name, day in last.items():
         years = (day.date() - calc.book.as_of).days / DAYS_A_YEAR
         late = is_priced & (trades["risk_end"] > years * _BEYOND_SHARE + _BEYOND_YEARS).to_numpy()
-        late &= late.any() and _depends_on(str(name), trades, found)
+        late &= late.any() and _depends_on(str(name), trades, found) | discounted_through(calc, found.market, str(name))
         names[late], days[late] = name, day.date()
     return {"outlasted": names, "last_quote": days}
 

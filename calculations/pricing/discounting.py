@@ -8,11 +8,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from calculations.conventions.indices import index_named
+from calculations.conventions.names import exchange_curve_name, exchanged_currency
 from calculations.core.arrays import Bools, Floats, Ints, filled_text, is_blank, one_of, rows_where
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import Curve
-from calculations.market.market_data import Market
+from calculations.market.market_data import Market, names_for
 from calculations.stages.calculation import Calculation
 
 EXCHANGES = "fx"
@@ -53,6 +54,20 @@ def discounting(calc: Calculation, market: Market) -> Discounting:
         names[covered] = np.where(_touched(calc, market, under)[covered], name, "")
         markets[name] = under
     return Discounting(names, {name: each for name, each in markets.items() if not name or (names == name).any()})
+
+
+def discounted_through(calc: Calculation, market: Market, curve: str) -> Bools:
+    """The trades whose CSA brings a curve into their discounting, as `Market.under_collateral` does."""
+    trades, found = calc.portfolio.trades, np.zeros(len(calc.portfolio.trades), bool)
+    codes = trades[["currency", "currency_2"]].to_numpy(object)
+    for (index, currency), members in _collateral_terms(calc).items():
+        if market.under_collateral(index, currency) is not None:
+            own = (rate := index_named(index, currency).benchmark).currency
+            earned = [*names_for(index, currency, rate.tenor, market.numbers), own][0]
+            usual = exchange_curve_name(own) if exchange_curve_name(own) in market.numbers else own
+            abroad = (codes == exchanged_currency(curve)) | (curve in (earned, usual) and earned != usual)
+            found |= np.isin(trades["margin_index"], members) & np.where(codes == own, curve == earned, abroad).any(1)
+    return found
 
 
 @dataclass(frozen=True)

@@ -120,6 +120,8 @@ class Reshaping:
             order = column_under(sheet, joining.order) if joining.order else None
             prices = [columns[name].notna().to_numpy() for name in ("rate", "strike") if name in columns]
             kinds = legs.floating(columns, len(sheet)), np.logical_or.reduce([np.zeros(len(sheet), bool), *prices])
+            if "rate" in columns:  # an equity swap's shares come before its interest, even at a fixed rate
+                np.copyto(kinds[1], columns["rate"].fillna(0) == 0, where=products == "equity_swap")
             self._pairs = legs.pair_legs(sheet, names, products, None if order is None else cell_texts(order), *kinds)
             if "product" in columns:
                 columns["product"] = pd.Series(pd.Categorical(products, dtype=columns["product"].dtype))

@@ -166,9 +166,8 @@ class Joining:
         if "rate_2" in self.given:  # the file has a column for spreads, so a floating leg's rate is only its fixing
             rate = rate.mask(floats, self.frame["rate_2"])
         else:
-            codes = of_whole_trade(self.frame["currency"].to_numpy(object), pairs.names)
-            widest = np.where(np.isin(codes, _NEAR_ZERO), 0, _WIDEST_SPREAD)
-            self._query_spreads(floats & (rate.abs().to_numpy() > widest))
+            near_zero = np.isin(of_whole_trade(self.frame["currency"].to_numpy(object), pairs.names), _NEAR_ZERO)
+            self._query_spreads(floats & (rate.abs().to_numpy() > np.where(near_zero, 0, _WIDEST_SPREAD)))
         in_one_currency = ~self._of("product", pairs.first).isin(FX_PRODUCTS).to_numpy()
         for name in BY_LEG:
             column = rate if name == "rate" else self.frame[name]

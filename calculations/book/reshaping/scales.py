@@ -10,6 +10,8 @@ from calculations.book.cells.numbers import parse_number
 from calculations.book.mapping_steps import Scale
 from calculations.book.reshaping.filters import Texts
 from calculations.core.arrays import Floats
+from calculations.core.findings import Severity
+from calculations.language import say
 
 
 def scaled(values: Floats, cells: ColumnCells, scales: Sequence[Scale], products: Texts) -> Floats:
@@ -23,4 +25,8 @@ def scaled(values: Floats, cells: ColumnCells, scales: Sequence[Scale], products
             factor = factor.scaleb(-(cells.unit.power or 0))
         times = np.array([float(Decimal(repr(value)) * factor) for value in distinct.tolist()])[places]
         found[rows] = np.where(stated[rows], values[rows] * (1 if factor > 0 else -1), times)
+    if cells.unit.power and all(scale.products for scale in scales):
+        left = ~np.isin(products, [name for scale in scales for name in scale.products]) & ~stated & (abs(values) > 0)
+        message = say("'{text}' has no scale, so it takes the header's unit. Give the column a general scale too.")
+        cells.report_once(Severity.WARNING, "cell.header_unit", left, message)
     return found

@@ -25,4 +25,4 @@ def with_discount_factors(run: StoredRun) -> Reach:
 
 
 def with_quote_shocks(run: StoredRun) -> Reach:
-    return whole_book((run.book["shocks"]["risk"] == "quote").any())
+    return whole_book(len(run.book["shocks"].query("risk == 'quote' and factor != ''")))

@@ -35,9 +35,11 @@ def with_price_index_factors(run: StoredRun) -> Reach:
 
 
 def with_stale_levels(run: StoredRun) -> Reach:
-    dealt, last = run.book["trades"], run.book["fixings"].groupby("index")["date"].max()
-    old = price_indices(run.book, last.index[last < pd.Timestamp(months_after(run.book.as_of, -4))])
-    return trades(dealt.loc[(dealt["product"] == "inflation_swap") & bool(old), "trade_id"])
+    swaps, fixings = run.book["trades"].query("product == 'inflation_swap'"), run.book["fixings"]
+    past = fixings[fixings["date"] <= pd.Timestamp(run.book.as_of)]
+    last = past["date"].groupby([price_index(name).key for name in past["index"]]).max() if len(past) else {}
+    old = {key for key, day in last.items() if day.date() < months_after(run.book.as_of, -4)}
+    return trades(row.trade_id for row in swaps.itertuples() if price_index(row.index_2 or row.underlying).key in old)
 
 
 def resetting(run: StoredRun) -> Reach:

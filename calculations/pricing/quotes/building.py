@@ -17,7 +17,7 @@ from calculations.language import say
 from calculations.market.curves import Curve, given_curves
 from calculations.market.market_data import Market, market_of
 from calculations.pricing.quotes import slips, solving, targets
-from calculations.pricing.quotes.terms import Quote, Unusable, read_quote
+from calculations.pricing.quotes.terms import Quote, Unusable, may_be_monthly, read_quote
 
 _FLAT = Curve(np.array([0.0, 1.0]), np.zeros(2))
 _AGREE = 0.5  # basis points or FX points, within which two quotes for one pillar are no conflict
@@ -199,6 +199,9 @@ def _report_readings(found: Build, used: list[Quote], given: set[str]) -> None:
         if ceased and (old := next((each for each in unnamed if each.instrument in ("fra", "future", "swap")), None)):
             message = say("and its like name no index, so they take the terms of a rate that has ceased. Name theirs")
             found.report(Severity.WARNING, "unknown_index", old.place, "index", message)
+        message = say("is taken to start on a third Wednesday. If it is a one-month contract, give its dates")
+        for future in may_be_monthly(quotes):
+            found.report(Severity.WARNING, "future_month", future.place, "tenor", message)
         on_dollars = (each for each in quotes if each.instrument == "cross_currency_basis" and each.currency == "USD")
         if exchanged_currency(name) and (turned := next(on_dollars, None)):
             message = say(

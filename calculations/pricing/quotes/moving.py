@@ -9,7 +9,7 @@ import numpy as np
 from calculations.book.model import Book
 from calculations.book.tables.quotes import RATE_INSTRUMENTS
 from calculations.book.tenors import parse_tenor
-from calculations.conventions.indices import index_key, is_overnight, usual_benchmark
+from calculations.conventions.indices import index_key, index_named, is_overnight
 from calculations.conventions.inflation import price_index, usual_price_index
 from calculations.conventions.names import name_key
 from calculations.core.arrays import Bools
@@ -35,11 +35,15 @@ def quotes_named(book: Book, factor: str) -> Bools:
 
 
 def _legs(row: Any) -> list[tuple[str, str]]:
-    """Each index with its currency. A quote that names none is on the one that its instrument implies."""
+    """Each index with its currency. A quote that names none, or no tenor, is on what its instrument implies."""
     code, legs = row.currency, ((row.index, row.currency), (row.index_2, row.currency_2 or row.currency))
-    usual = usual_benchmark(code)
-    implied = {"ois": f"{code}OIS", "swap": usual.name + usual.tenor, "inflation_swap": usual_price_index(code)}
-    return [leg for leg in legs if leg[0]] or [(name, code) for name in [implied.get(row.instrument)] if name]
+    index, (first, _, last) = index_named(row.index or row.index_2 or code, code), row.tenor.partition("x")
+    lengths = {"deposit": row.tenor, "fra": last and f"{int(last) - int(first)}M", "future": "3M"}
+    implied = {"ois": f"{code}OIS", "inflation_swap": usual_price_index(code)}
+    kind = "ois" if row.instrument == "deposit" and row.tenor in ("ON", "TN", "SN", "1D") else row.instrument
+    if index.is_known and not index.tenor and kind in (*lengths, "swap"):
+        return [(f"{index.benchmark.name} {lengths.get(kind, index.benchmark.tenor)}", code), *filter(all, legs)]
+    return [leg for leg in legs if leg[0]] or [(name, code) for name in [implied.get(kind)] if name]
 
 
 def _is_named(row: Any, words: list[str]) -> bool:

@@ -14,7 +14,7 @@ from calculations.book.tables.quotes import FX_INSTRUMENTS
 from calculations.book.tenors import DAYS_A_YEAR, parse_tenor
 from calculations.catalog import reasons
 from calculations.conventions.calendars import Roll, serial
-from calculations.conventions.indices import index_named, is_deposit_rate, usual_benchmark
+from calculations.conventions.indices import index_named, is_deposit_rate, is_overnight, usual_benchmark
 from calculations.conventions.inflation import is_price_index, months_after, price_index, usual_price_index
 from calculations.conventions.names import Unpriceable
 from calculations.conventions.payments import trade_roll
@@ -38,6 +38,7 @@ _NEXT_DAY_AGAINST_USD = ("CAD", "TRY", "PHP", "RUB")
 # Business days to an overnight swap's start, where they are not the fixing days of its currency's usual benchmark.
 _OVERNIGHT_SPOT_DAYS = {"AUD": 1, "CAD": 1, "INR": 1, "CLP": 2, "COP": 2, "ILS": 2, "NZD": 2, "THB": 2}
 _SPOT_DAYS, _LUNAR_DAYS, _FUTURE_MONTHS, _WEDNESDAY = 2, 28, 3, 2
+_MONTHLY = ("USDFEDFUNDS", "AUDAONIA")  # whose listed futures run for a calendar month
 _CONTRACT = re.compile(rf"({'|'.join(MONTHS)})(\d\d)")
 
 
@@ -257,6 +258,14 @@ def _period(row: Any, trade: TradeRow, roll: Roll, spot: int, start: int) -> tup
     if end is None and own and abs(from_spot - _later(roll, start, own)) < DAYS_A_MONTH / 2:  # 3M to 9M, on six months
         return start, _later(roll, start, own)
     return start, _later(roll, start, row.tenor) if end is None else end
+
+
+def may_be_monthly(quotes: list[Quote]) -> list[Quote]:
+    """The overnight futures that are given by month, if the index or any one of them suggests one-month contracts."""
+    daily = [each for each in quotes if each.instrument == "future" and is_overnight(each.trade.index, each.currency)]
+    months = [(each, month[1]) for each in daily if (month := _CONTRACT.search(each.name))]
+    odd = (each.keys[0] in _MONTHLY or each.years < 1 / 6 or month not in MONTHS[2::3] for each, month in months)
+    return [each for each, _ in months] if any(odd) else []
 
 
 def _complete_rate(quote: Quote, row: Any, as_of: date, market: Market) -> None:

@@ -184,6 +184,7 @@ def test_a_headers_unit_stays_where_no_scale_gives_a_size():
     header = HEADER.replace("notional", "notional (000)").replace("mtm", "mtm (000)")
     book = read("A,swap,long,100,,,,5Y,-9", "B,cds,long,1.1,,,,5Y,2", header=header, scales=scales)
     assert terms(book, "notional", "mtm") == [[100_000, 9000], [1_100_000, -2000]]
+    assert [(each.row, each.column) for each in warnings(book) if each.code == "cell.header_unit"] == [(2, "notional")]
 
 
 def test_a_negative_percentage_is_not_scaled_again():
@@ -196,6 +197,12 @@ def test_a_direction_that_the_legs_signs_contradict_is_refused():
     assert terms(read(bought, sold), "direction", "currency") == [["long", "EUR"]]
     for lines in ((sold, bought), (FIXED.replace("swap,", "swap,R"), FLOATING.replace("swap,", "swap,P"))):
         assert [each.code for each in errors_of(lambda lines=lines: read(*lines))] == ["cell.direction"]
+
+
+@pytest.mark.parametrize("word", ["", "long"])
+def test_an_equity_swap_that_pays_a_fixed_rate_for_the_shares_is_long(word):
+    lines = f"E,equity_swap,{word},-100,EUR,0.03,,1Y,-9,,", f"E,equity_swap,{word},100,EUR,,,1Y,12,ACME,single"
+    assert terms(read(*lines, header=f"{HEADER},underlying,subclass"), "direction", "rate_2") == [["long", 0.03]]
 
 
 def test_a_yen_fixing_is_queried_though_it_is_as_small_as_a_spread():

@@ -2,6 +2,7 @@
 
 import math
 from datetime import date
+from types import SimpleNamespace
 
 import pytest
 import QuantLib as ql
@@ -11,6 +12,8 @@ from calculations import BookRefused, calculate
 from calculations.book.frozen import freeze, thaw
 from calculations.conventions.indices import index_named
 from calculations.conventions.register import BENCHMARKS, OVERNIGHT
+from calculations.corrections.areas.discounting import with_quote_shocks
+from calculations.corrections.areas.instruments import with_stale_levels
 from calculations.pricing.quotes.moving import quotes_named
 from tests.calculations.priced_books import deal, messages, priced_only
 from tests.calculations.quoted_books import ESTR, EUR6M, EURUSD, FX, SIZE, SOFR, SPOT, at_spot, quoted, quotes, values
@@ -316,6 +319,52 @@ def test_a_shock_finds_an_indexs_quotes_however_they_name_it(factor, places):
     rows += quotes("ois", "EUR", {"6M": 0.02}) + quotes("future", "EUR", {"DEC27": 98}, index="ESTR")
     rows += quotes("inflation_swap", "EUR", {"5Y": 0.02}) + quotes("swap", "MXN", {"13x1": 0.07}, index="TIIE28")
     assert quotes_named(quoted(rows), factor).nonzero()[0].tolist() == places
+
+
+@pytest.mark.parametrize(("factor", "places"), [("Euribor 6M", [0, 2, 3]), ("EUR3M", [1, 4]), ("Euribor", [*range(5)])])
+def test_a_shock_finds_the_quotes_whose_length_gives_their_index_a_tenor(factor, places):
+    rows = quotes("deposit", "EUR", {"6M": 0.02, "3M": 0.02}, index="Euribor") + quotes("fra", "EUR", {"6x12": 0.02})
+    rows += quotes("swap", "EUR", {"5Y": 0.02}, index="Euribor 6M") + quotes("future", "EUR", {"DEC27": 98})
+    overnight = quotes("deposit", "EUR", {"ON": 0.02})
+    assert quotes_named(quoted([*rows, *ESTR, *overnight]), factor).nonzero()[0].tolist() == places
+
+
+@pytest.mark.parametrize(
+    ("index", "months", "count"), [("SOFR", "Z26 H27", 0), ("SOFR", "X26 Z26", 2), ("Fed Funds", "Z26", 1)]
+)
+def test_an_overnight_future_that_may_run_for_one_month_is_warned_of(index, months, count):
+    rows = quotes("future", "USD", dict.fromkeys(months.split(), 96.2), index=index)
+    rows += quotes("future", "USD", {"2027-09-01": 96.2}, index=index, start="2027-08-01")
+    rows += quotes("future", "EUR", {"F27": 97.9}, index="EUR3M")
+    assert len(findings(priced_only(quoted([*ESTR, *EUR6M, *rows])), "curve_quote.future_month")) == count
+
+
+@pytest.mark.parametrize(("index", "warned"), [("ESTR", ["USD"]), ("SOFR", ["EUR"]), ("", [])])
+def test_a_trade_outlasts_the_basis_through_which_its_csa_discounts_it(index, warned):
+    trades = [at_spot("EUR", netting_set="NS"), at_spot("USD", netting_set="NS", currency="USD", index_2="SOFR")]
+    sets = [{"netting_set": "NS", "counterparty": "CP", "margined": True, "collateral_index": index}]
+    found = priced_only(quoted([*ESTR, *EUR6M, *SOFR, *EURUSD[:2]], trades, netting_sets=sets))
+    assert list(findings(found, "curve.extrapolated")["subject"]) == warned
+
+
+def test_a_swaption_on_act_360_is_warned_of_where_its_volatility_is_fitted():
+    option = {"product": "swaption", "option_type": "call", "expiry": "1Y", "start": "1Y", "strike": 0.025}
+    trades = [at_spot("ESTR", **option, index_2="ESTR"), at_spot("STATED", **option, day_count="Act/360")]
+    trades += [at_spot("BOND", **option), at_spot("MARKED", **option, index_2="ESTR", mtm=1)]
+    volatilities = [{"currency": "EUR", "expiry": "1Y", "tenor": "4Y", "volatility": 0.008}]
+    found = priced_only(quoted([*ESTR, *EUR6M], trades, swaption_quotes=volatilities))
+    assert sorted(findings(found, "model.swaption_accrual")["subject"]) == ["ESTR", "STATED"]
+
+
+def test_the_corrections_reach_only_stale_indices_and_shocks_that_name_one():
+    swaps = [at_spot(name, product="inflation_swap", index_2=name) for name in ("HICPXT", "ESCPI")]
+    dated = ("HICPXT", "2021-07-01"), ("HICPXT", "2026-11-01"), ("ES CPI", "2021-07-01"), ("ESCPI", "2026-08-01")
+    fixings = [{"index": index, "date": day, "rate": 120} for index, day in dated]
+    for levels, reached in ((fixings, {"HICPXT"}), ([], set())):
+        assert with_stale_levels(SimpleNamespace(book=quoted(ESTR, swaps, fixings=levels))).trades == reached
+    for factor, reaches in (("", False), ("ESTR 5Y", True)):
+        book = quoted(ESTR, shocks=[{"scenario": "Up", "risk": "quote", "factor": factor, "shift": 0.01}])
+        assert bool(with_quote_shocks(SimpleNamespace(book=book))) == reaches
 
 
 def test_a_trade_is_warned_of_if_no_quote_gives_one_of_its_currencies_a_basis():
