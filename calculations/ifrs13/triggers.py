@@ -8,14 +8,13 @@ from calculations.core.arrays import fill, group_sum, is_blank, lookup, one_of, 
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import Subjects
+from calculations.stages.subjects import on_agreements
 
 # A credit quality step, as a rating or a trigger, stands at its weakest grade: only leaving the step breaches it.
 _NOTCHES: dict[str, float] = {grade: place for place, grade in enumerate(GRADES)} | {
     str(step): GRADES.index(grades[-1]) for step, grades in GRADES_BY_STEP.items()
 }
 _COLUMNS = {"counterparty": "downgrade_trigger", "own": "own_downgrade_trigger"}
-_on_agreements = Subjects("agreements", "agreement")
 
 
 def record(calc: Calculation) -> None:
@@ -59,7 +58,7 @@ def _side(calc: Calculation, side: str) -> pd.DataFrame:
     }
     for status, message in messages.items():
         code, severity = f"{'own_' * own}trigger.{status}", Severity.WARNING if status == "breached" else Severity.NOTE
-        _on_agreements(calc, code, one_of(table["status"], status), message, _COLUMNS[side], severity, among=table)
+        on_agreements(calc, code, one_of(table["status"], status), message, _COLUMNS[side], severity, among=table)
     return table.drop(columns="row")
 
 

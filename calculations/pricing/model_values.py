@@ -10,6 +10,7 @@ from calculations.pricing.discounting import discounting, review_collateral
 from calculations.pricing.europeans import rights_and_europeans
 from calculations.pricing.state import Priced
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 
 def record_prices(calc: Calculation, found: Priced) -> None:
@@ -42,10 +43,7 @@ def record_prices(calc: Calculation, found: Priced) -> None:
     message = say(
         "{trade_id} has a market value of {value:,.0f} and a model value of {model_value:,.0f}. Check its terms."
     )
-    if apart.any():
-        rows = trades[apart].assign(model_value=prices.value[apart])
-        place = {"column": "mtm", "subject": "trade_id"}
-        calc.report_rows(Severity.WARNING, "model.difference", "trades", rows, message, **place)
+    on_trades(calc, "model.difference", apart, message, "mtm", model_value=prices.value)
     if count := int((defaults != "").sum()):
         message = say(
             "{count:,} trade(s) have blank terms that pricing filled in. The result default_terms lists them.",

@@ -65,8 +65,6 @@ def price_book(
     build_curves(calc)
     trades, market = calc.portfolio.trades, read_market(calc)
     calibrated = calibration(calc, market, base.calibration if base else None)
-    if base:  # a move of the market leaves a future's last settlement where it was
-        trades["strike"] = fill(trades["strike"], base.prices.settled)
     prices = prices or price_trades(calc, market, calibrated.current, reuse, wanted)
     trades["value"] = value = fill(trades["value"], prices.value)
     calc.put(Priced(market, calibrated, prices, fill(value - prices.value, 0)))

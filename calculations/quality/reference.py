@@ -10,10 +10,9 @@ from calculations.core.arrays import listed
 from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.stages.calculation import Calculation
-from calculations.stages.subjects import Subjects, on_parties
+from calculations.stages.subjects import on_agreements, on_parties
 
 _LEFT_BY_0_2 = "fire.units"  # a note on every FIRE book with trades, which later releases give another code
-on_agreements = Subjects("agreements", "agreement")
 
 
 def is_valid_lei(lei: str) -> bool:

@@ -222,8 +222,9 @@ def _in_other_market(
 
     base, other = calc[Priced], Calculation(book, calc.rules, portfolio)
     trades = other.portfolio.trades
-    for name in ("quantity", "z_spread"):
-        trades[name] = fill(trades[name], getattr(base.prices, name))
+    implied = {"quantity": base.prices.quantity, "z_spread": base.prices.z_spread, "strike": base.prices.settled}
+    for name, todays in implied.items():  # a future's strike is its last settlement, which no move of the market alters
+        trades[name] = fill(trades[name], todays)
     if book["credit_spreads"] is not calc.book["credit_spreads"]:
         trades["z_spread"] += issuer_spreads(other) - issuer_spreads(calc)
     wanted, stated = (simulated_sets(calc) if sets is None else sets)[trades["set_index"]], trades["value"].notna()

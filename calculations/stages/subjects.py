@@ -41,6 +41,7 @@ class Subjects:
 on_trades = Subjects("trades", "trade_id")
 on_sfts = Subjects("sfts", "trade_id")
 on_sets = Subjects("netting_sets", "netting_set")
+on_agreements = Subjects("agreements", "agreement")
 on_parties = Subjects("counterparties", "counterparty")
 on_collateral = Subjects("collateral", "netting_set")
 on_hedges = Subjects("hedges", "hedge")

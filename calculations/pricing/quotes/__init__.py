@@ -5,10 +5,10 @@ import pandas as pd
 from calculations.book.model import Book
 from calculations.book.tables.quotes import FX_INSTRUMENTS
 from calculations.conventions.names import exchanged_currency
-from calculations.core.findings import Severity
 from calculations.language import say
 from calculations.market.curves import BuiltCurves, Curve, given_curves
 from calculations.stages.calculation import Calculation
+from calculations.stages.subjects import on_trades
 
 
 def build_curves(calc: Calculation) -> None:
@@ -29,8 +29,7 @@ def build_curves(calc: Calculation) -> None:
     linked |= {exchanged_currency(name) or name for name in given_curves(calc.book)}  # which may hold a basis
     lacks = ~trades[["currency", "currency_2"]].isin(linked).all(axis=1) & (trades["currency"] != trades["currency_2"])
     message = say("{trade_id} has no basis between {currency} and {currency_2}. Add it to quotes, or give its mtm.")
-    place = {"column": "mtm", "subject": "trade_id", "where": lacks & trades["mtm"].isna() & (not pairs.empty)}
-    calc.report_rows(Severity.WARNING, "curve.no_basis", "trades", trades, message, **place)
+    on_trades(calc, "curve.no_basis", lacks & trades["mtm"].isna() & (not pairs.empty), message, "mtm")
 
 
 def curves_of(book: Book) -> dict[str, Curve]:
